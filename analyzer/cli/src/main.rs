@@ -1,0 +1,3 @@
+//! The `parfix` command.
+
+fn main() {}

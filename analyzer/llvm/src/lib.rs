@@ -1,0 +1,1 @@
+//! Reads and links LLVM IR text for the Parfix analyzer.

@@ -1,0 +1,1 @@
+//! Report formats of the Parfix analyzer.

@@ -1,0 +1,1 @@
+//! Deterministic parallel fixpoint computation on a work-stealing runtime.

@@ -1,0 +1,1 @@
+//! Weak partial orders and weak topological orders of directed graphs.
