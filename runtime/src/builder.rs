@@ -1,0 +1,96 @@
+use std::io;
+use std::num::NonZeroUsize;
+
+use core_affinity::CoreId;
+
+use crate::Executor;
+use crate::pool::{Config, Threads};
+
+/// Configures an [`Executor`].
+///
+/// ```
+/// let executor = runtime::Executor::builder().workers(4).stack_size(64 << 20).build()?;
+/// assert_eq!(executor.workers(), 4);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Builder {
+    workers: Option<usize>,
+    pin: Option<bool>,
+    stack_size: usize,
+    chains: bool,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self { workers: None, pin: None, stack_size: 16 << 20, chains: true }
+    }
+}
+
+/// Far more than any machine has cores. A slip of the keyboard should not exhaust the threads.
+const MAX_WORKERS: usize = 4096;
+
+impl Builder {
+    /// How many worker threads to start, from 1 to 4096. By default, one for each core that the
+    /// process may use.
+    pub fn workers(mut self, count: usize) -> Self {
+        self.workers = Some(count);
+        self
+    }
+
+    /// Whether to pin each worker to a core of its own.
+    ///
+    /// By default workers are pinned when there is one for every core. A smaller pool is left to
+    /// the operating system, which knows what cores other processes use. Workers that outnumber
+    /// the cores are never pinned, and where pinning fails they run unpinned.
+    pub fn pin(mut self, pin: bool) -> Self {
+        self.pin = Some(pin);
+        self
+    }
+
+    /// Each worker's stack in bytes; 16 MiB by default. A worker's stack holds no more nested
+    /// solves than a sequential run's would.
+    pub fn stack_size(mut self, bytes: usize) -> Self {
+        self.stack_size = bytes;
+        self
+    }
+
+    /// Whether a task follows its chain, as it does by default. Otherwise every element of a
+    /// shared solve is a task of its own, which serves to measure what chains gain.
+    pub fn chains(mut self, chains: bool) -> Self {
+        self.chains = chains;
+        self
+    }
+
+    /// Starts the workers. Fails if their number is out of range or a thread cannot be started.
+    pub fn build(self) -> io::Result<Executor> {
+        // Unlike the list of cores, this respects a container's quota.
+        let available = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let workers = self.workers.unwrap_or(available.min(MAX_WORKERS));
+        if !(1..=MAX_WORKERS).contains(&workers) {
+            let message = format!("an executor needs 1 to {MAX_WORKERS} workers, not {workers}");
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
+        }
+        let config = Config {
+            workers,
+            cores: self.cores(workers),
+            stack_size: self.stack_size,
+            spins: workers <= available,
+            chains: self.chains,
+        };
+        Ok(Executor { threads: Some(Threads::start(config)?) })
+    }
+
+    /// A core for each worker, or none.
+    fn cores(&self, workers: usize) -> Vec<CoreId> {
+        let mut cores = core_affinity::get_core_ids().unwrap_or_default();
+        if !self.pin.unwrap_or(workers == cores.len()) || workers > cores.len() {
+            return Vec::new();
+        }
+        // Processes that take part of the machine should not all start from core 0.
+        let first = (std::process::id() as usize).wrapping_mul(workers) % cores.len();
+        cores.rotate_left(first);
+        cores
+    }
+}

@@ -1,0 +1,170 @@
+use std::convert::Infallible;
+use std::time::{Duration, Instant};
+use std::{fmt, io};
+
+use crate::board::{Board, System};
+use crate::pool::{Pool, Threads};
+use crate::problem::ControlFlow;
+use crate::{Builder, Equations, Error, Lattice, Plan, Problem, Solution, Statistics, map, rules};
+
+/// Long-lived workers that solve problems, with the sequential result.
+///
+/// Any number of threads may use one executor at once, and so may the functions that it is
+/// running: a worker that waits for a nested solve or map helps with it. Any other thread blocks,
+/// a worker of another executor included, so two executors must not call each other in a cycle.
+///
+/// A panic in the caller's code is resumed in the caller, and the executor stays usable. Idle
+/// workers sleep. Dropping the executor joins them.
+pub struct Executor {
+    pub(crate) threads: Option<Threads>,
+}
+
+/// The result of [`Executor::solve`].
+type Solved<P> =
+    Result<Solution<<P as Problem>::State, <P as Problem>::Output>, Error<<P as Problem>::Error>>;
+
+impl Executor {
+    /// Starts a worker for each core. Fails if a thread cannot be started.
+    pub fn new() -> io::Result<Self> {
+        Self::builder().build()
+    }
+
+    /// Chooses the number of workers, their pinning and their stacks.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+
+    /// An executor without threads. It runs Bourdoncle's recursive strategy, and everything else,
+    /// on the calling thread.
+    pub const fn sequential() -> Self {
+        Self { threads: None }
+    }
+
+    /// How many threads work at once: one for the sequential executor.
+    pub fn workers(&self) -> usize {
+        self.pool().map_or(1, Pool::workers)
+    }
+
+    /// Solves a control-flow problem on the graph of `plan`.
+    ///
+    /// After a failure, work that a sequential run would not have reached stops at its next step;
+    /// the solve returns when the transfer functions under way have.
+    #[inline]
+    pub fn solve<P: Problem>(&self, plan: &Plan, problem: &P) -> Solved<P> {
+        let system = ControlFlow(problem);
+        let mut board = Board::new(plan, &system);
+        self.run(&mut board)?;
+        Ok(board.into_solution())
+    }
+
+    /// Solves a system of equations whose dependencies are the graph of `plan`. Returns the value
+    /// of each vertex.
+    pub fn solve_equations<S: Lattice, E: Send>(
+        &self,
+        plan: &Plan,
+        equations: &Equations<'_, S, E>,
+    ) -> Result<Vec<S>, Error<E>> {
+        let mut board = Board::new(plan, equations);
+        self.run(&mut board)?;
+        let value = |(state, ()): (Option<S>, ())| state.expect("equations keep every state");
+        Ok(board.into_solution().into_parts().map(value).collect())
+    }
+
+    /// Applies `f` to the items in parallel, and returns the results in the items' order.
+    ///
+    /// Items start in order, so put the longest first. Each should take some microseconds.
+    ///
+    /// ```
+    /// let executor = runtime::Executor::new()?;
+    /// assert_eq!(executor.map(&["a", "bc"], |name| name.len()), [1, 2]);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn map<T: Send, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        f: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        let Ok(results) = self.try_map(items, |item| Ok::<R, Infallible>(f(item)));
+        results
+    }
+
+    /// As [`map`](Self::map), but returns the error of the first item in order that fails. Later
+    /// items may or may not have been tried.
+    pub fn try_map<T: Send, R: Send, E: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        f: impl Fn(T) -> Result<R, E> + Sync,
+    ) -> Result<Vec<R>, E> {
+        let items = items.into_iter();
+        let few = items.size_hint().1.is_some_and(|most| most < 2);
+        match self.sharing_pool() {
+            Some(pool) if !few => {
+                let items = items.collect();
+                pool.install(|worker| map::run(worker, items, &f))
+            }
+            _ => items.map(f).collect(),
+        }
+    }
+
+    /// Runs `f` on a worker and waits for it; on the spot if this thread is one, or there is none.
+    ///
+    /// Wrap a run of many solves in this. Each then starts without a hand-over between threads,
+    /// and the caller's thread does not compete with the workers for a core.
+    pub fn install<R: Send>(&self, f: impl FnOnce() -> R + Send) -> R {
+        match self.pool() {
+            Some(pool) => pool.install(|_| f()),
+            None => f(),
+        }
+    }
+
+    /// Counts of what the workers have done so far.
+    pub fn statistics(&self) -> Statistics {
+        self.pool().map_or_else(Statistics::default, Pool::statistics)
+    }
+
+    #[inline]
+    fn run<S: System>(&self, board: &mut Board<'_, S>) -> Result<(), Error<S::Error>> {
+        let plan = board.plan();
+        let (Some(chains), Some(pool)) = (&plan.chains, self.sharing_pool()) else {
+            return board.run_in_order(|| false).map(drop);
+        };
+        let start = if plan.guessed { board.run_in_order(proves_slow())? } else { Some(0) };
+        start
+            .map_or(Ok(()), |start| pool.install(|worker| rules::run(worker, board, chains, start)))
+    }
+
+    #[inline]
+    fn pool(&self) -> Option<&Pool> {
+        self.threads.as_ref().map(Threads::pool)
+    }
+
+    #[inline]
+    fn sharing_pool(&self) -> Option<&Pool> {
+        self.pool().filter(|pool| pool.workers() > 1)
+    }
+}
+
+impl fmt::Debug for Executor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Executor").field("workers", &self.workers()).finish_non_exhaustive()
+    }
+}
+
+/// Called after each step of a solve with unknown costs; says when sharing would pay. It reads the
+/// clock ever more rarely, so that cheap steps stay cheap.
+fn proves_slow() -> impl FnMut() -> bool {
+    const SLOW_STEP: Duration = Duration::from_micros(2);
+    const HAND_OVER: Duration = Duration::from_micros(10);
+    const LONGEST_GAP: u64 = 1024;
+    let start = Instant::now();
+    let (mut steps, mut next_look) = (0u64, 1);
+    move || {
+        steps += 1;
+        if steps < next_look {
+            return false;
+        }
+        next_look = steps + steps.min(LONGEST_GAP);
+        start.elapsed().as_nanos()
+            >= HAND_OVER.as_nanos() + SLOW_STEP.as_nanos() * u128::from(steps)
+    }
+}

@@ -1,0 +1,39 @@
+//! The ordered parallel map.
+
+use crate::failure::FirstFailure;
+use crate::pool::{Spawner, Worker};
+use crate::sync::{AtomicUsize, Mutex, Ordering};
+
+/// Many short items go in chunks, yet in enough of them to even out the load.
+const CHUNKS_PER_WORKER: usize = 64;
+
+/// Workers claim items in order. Each one that joins in invites one more, so a map that finds no
+/// idle worker costs a single task.
+pub(crate) fn run<T: Send, R: Send, E: Send>(
+    worker: &Worker,
+    items: Vec<T>,
+    f: &(impl Fn(T) -> Result<R, E> + Sync),
+) -> Result<Vec<R>, E> {
+    let workers = worker.pool().workers();
+    let chunk = items.len().div_ceil(workers * CHUNKS_PER_WORKER);
+    let cells: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    let (claimed, failure) = (AtomicUsize::new(0), FirstFailure::new());
+    let claim = || {
+        let start = claimed.fetch_add(chunk, Ordering::Relaxed);
+        (start < cells.len()).then(|| start..cells.len().min(start + chunk))
+    };
+    let join_in = |spawner: &Spawner<'_>, helpers: u32| {
+        let Some(first) = claim() else { return };
+        if first.end < cells.len() && helpers as usize + 1 < workers {
+            spawner.spawn(helpers + 1);
+        }
+        for index in first.chain(std::iter::from_fn(claim).flatten()) {
+            let item = || cells[index].lock().0.take().expect("an item is claimed once");
+            let Some(result) = failure.attempt(index, || f(item())) else { return };
+            cells[index].lock().1 = Some(result);
+        }
+    };
+    worker.scope(|spawner| join_in(spawner, 0), &join_in);
+    failure.finish()?;
+    Ok(cells.iter().map(|cell| cell.lock().1.take().expect("no item failed")).collect())
+}

@@ -1,0 +1,190 @@
+//! The parallel engine: the paper's four rules on atomic counters.
+//!
+//! A counter holds how many signals its element still waits for, so whoever brings it to zero owns
+//! the element. Each signal releases the values written so far and the last one acquires them all;
+//! there is no other lock on a value.
+//!
+//! The paper resets a whole component for each iteration. Here an element re-arms its own counter
+//! as it fires, for its inner predecessors only. A side entry stays signalled until the outermost
+//! component that it enters stabilises. Either way a counter is re-armed before anything is
+//! released that could lead to its next signal.
+
+#![allow(unsafe_code)]
+
+use crate::Error;
+use crate::board::{Board, Outcome, System};
+use crate::chains::{Chains, GRAIN};
+use crate::failure::FirstFailure;
+use crate::plan::Kind;
+use crate::pool::{Spawner, Worker};
+use crate::sync::{AtomicU32, Ordering};
+
+/// Finishes a solve in which the sequential engine would run the position `start` next.
+pub(crate) fn run<S: System>(
+    worker: &Worker,
+    board: &mut Board<'_, S>,
+    chains: &Chains,
+    start: u32,
+) -> Result<(), Error<S::Error>> {
+    let (counters, ready) = init(chains, start);
+    let solve = Solve { board, chains, counters, failure: FirstFailure::new() };
+    worker.scope(
+        |spawner| {
+            let mut task = Task::new(&solve, spawner, List::default());
+            task.offer(ready.into_iter());
+            task.run();
+        },
+        &|spawner, first| Task::new(&solve, spawner, List(Some(first))).run(),
+    );
+    solve.failure.finish()
+}
+
+/// Rule `Init`, as if the elements before `start` had fired. Returns the ready ones too.
+fn init(chains: &Chains, start: u32) -> (Vec<Counter>, Vec<u32>) {
+    let mut waits: Vec<u32> = chains.links.iter().map(|link| link.predecessors).collect();
+    for &to in (0..start).flat_map(|fired| chains.successors(fired)) {
+        waits[to as usize] -= u32::from(to >= start);
+    }
+    for entry in &chains.side_entries {
+        waits[entry.to as usize] -= u32::from(entry.to < start && start <= entry.exit);
+    }
+    let ready =
+        (start..waits.len() as u32).filter(|&element| waits[element as usize] == 0).collect();
+    let counter = |waits| Counter { waits: AtomicU32::new(waits), next: AtomicU32::new(0) };
+    (waits.into_iter().map(counter).collect(), ready)
+}
+
+struct Solve<'a, S: System> {
+    board: &'a Board<'a, S>,
+    chains: &'a Chains,
+    counters: Vec<Counter>,
+    failure: FirstFailure<Error<S::Error>>,
+}
+
+struct Counter {
+    waits: AtomicU32,
+    /// The next element of the [`List`] that this one is in, or itself at the end.
+    next: AtomicU32,
+}
+
+/// Ready elements, linked through their counters so that one word hands them all over.
+#[derive(Default)]
+struct List(Option<u32>);
+
+impl List {
+    fn push(&mut self, counters: &[Counter], element: u32) {
+        let next = self.0.replace(element).unwrap_or(element);
+        counters[element as usize].next.store(next, Ordering::Relaxed);
+    }
+
+    fn pop(&mut self, counters: &[Counter]) -> Option<u32> {
+        let element = self.0?;
+        let next = counters[element as usize].next.load(Ordering::Relaxed);
+        self.0 = (next != element).then_some(next);
+        Some(element)
+    }
+}
+
+/// One worker's walk along a chain.
+struct Task<'a, S: System> {
+    solve: &'a Solve<'a, S>,
+    spawner: &'a Spawner<'a>,
+    /// Run first: they are soon done, and may make heavier elements ready for other workers.
+    light: List,
+    /// The most critical heavy element that is ready.
+    chain: Option<u32>,
+}
+
+impl<'a, S: System> Task<'a, S> {
+    fn new(solve: &'a Solve<'a, S>, spawner: &'a Spawner<'a>, light: List) -> Self {
+        Self { solve, spawner, light, chain: None }
+    }
+
+    fn run(mut self) {
+        let Solve { board, counters, failure, .. } = self.solve;
+        while let Some(element) = self.light.pop(counters).or_else(|| self.chain.take()) {
+            // SAFETY: an element becomes ready once per signal of all its predecessors, or by its
+            // exit, and they happen before it. It cannot become ready again until the exit of a
+            // component around it has fired, which waits for all of that component.
+            let step = || unsafe { board.step(element) };
+            let Some(outcome) = failure.attempt(element as usize, step) else { continue };
+            match (outcome, board.plan().steps[element as usize].kind) {
+                (Outcome::Again { head }, _) => self.comp_not_stabilized(element, head),
+                (Outcome::Done, Kind::Exit { .. }) => self.comp_stabilized(element),
+                (Outcome::Done, _) => self.non_exit(element),
+            }
+        }
+    }
+
+    /// Rule `NonExit`.
+    fn non_exit(&mut self, element: u32) {
+        self.rearm(element);
+        self.signal_successors(element);
+    }
+
+    /// Rule `CompStabilized`.
+    fn comp_stabilized(&mut self, exit: u32) {
+        self.rearm(exit);
+        for entry in self.solve.chains.side_entries_of(exit) {
+            self.solve.counters[entry.to as usize].waits.fetch_add(1, Ordering::Relaxed);
+        }
+        self.signal_successors(exit);
+    }
+
+    /// Rule `CompNotStabilized`. The head goes last: a late re-arm would erase a signal.
+    fn comp_not_stabilized(&mut self, exit: u32, head: u32) {
+        self.rearm(exit);
+        self.offer([head].into_iter());
+    }
+
+    fn rearm(&self, element: u32) {
+        let inner = self.solve.chains.links[element as usize].inner_predecessors;
+        self.solve.counters[element as usize].waits.store(inner, Ordering::Relaxed);
+    }
+
+    fn signal_successors(&mut self, element: u32) {
+        let Solve { chains, counters, .. } = self.solve;
+        // A lone predecessor has nobody to agree with.
+        let is_last_signal = |&to: &u32| {
+            chains.links[to as usize].predecessors == 1
+                || counters[to as usize].waits.fetch_sub(1, Ordering::AcqRel) == 1
+        };
+        self.offer(chains.successors(element).iter().copied().filter(is_last_signal));
+    }
+
+    /// Keeps the most critical of the ready elements and a few light ones, and publishes the rest.
+    fn offer(&mut self, ready: impl Iterator<Item = u32>) {
+        let Solve { chains, counters, .. } = self.solve;
+        let link = |element: u32| &chains.links[element as usize];
+        let (mut batch, mut weight) = (List::default(), 0);
+        for element in ready {
+            if !self.spawner.follows_chains() {
+                self.publish(element);
+            } else if link(element).weight < GRAIN {
+                if let Some(first) = batch.0.take_if(|_| weight >= GRAIN) {
+                    self.spawner.spawn(first);
+                    weight = 0;
+                }
+                batch.push(counters, element);
+                weight += link(element).weight;
+            } else if let Some(kept) = self.chain {
+                let overtakes = link(element).priority > link(kept).priority;
+                self.chain = Some(if overtakes { element } else { kept });
+                self.publish(if overtakes { kept } else { element });
+            } else {
+                self.chain = Some(element);
+            }
+        }
+        if let Some(first) = batch.0.take_if(|_| weight >= GRAIN && self.chain.is_some()) {
+            self.spawner.spawn(first);
+        }
+        while let Some(element) = batch.pop(counters) {
+            self.light.push(counters, element);
+        }
+    }
+
+    fn publish(&self, element: u32) {
+        List::default().push(&self.solve.counters, element);
+        self.spawner.spawn(element);
+    }
+}
