@@ -1,1 +1,22 @@
 //! Report formats of the Parfix analyzer.
+//!
+//! A [`Report`] decides once which findings are listed and what the totals are. Each format only
+//! spells that out.
+//!
+//! This crate is internal to the `parfix` binary and has no stable interface.
+
+mod baseline;
+mod format;
+mod ignore;
+mod line;
+mod manual;
+mod report;
+mod source;
+mod summary;
+
+pub use baseline::{Baseline, BaselineError};
+pub use format::Format;
+pub use line::printable;
+pub use manual::Page;
+pub use report::{Report, Settings};
+pub use source::normalize;

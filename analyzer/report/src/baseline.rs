@@ -1,0 +1,131 @@
+//! Recognises the findings of an earlier report, wherever their lines have moved.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use parfix_engine::{Finding, Status};
+use serde::Deserialize;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::format::json::FORMAT_VERSION;
+use crate::line::Excerpt;
+use crate::source::Source;
+
+/// The findings that an earlier JSON report lists.
+#[derive(Debug, Default)]
+pub struct Baseline {
+    known: HashMap<u64, Vec<Known>>,
+}
+
+#[derive(Debug)]
+struct Known {
+    file: Option<String>,
+    message: String,
+    status: Status,
+}
+
+/// Why a file is no baseline.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BaselineError {
+    /// It is not JSON, or has another shape.
+    #[error("not a report written by `parfix analyze --format json`: {0}")]
+    Shape(serde_json::Error),
+    /// A later release wrote it.
+    #[error("its format_version is {0}, but this release reads only up to {FORMAT_VERSION}")]
+    Version(u32),
+    /// A finding lacks a field that identifies it.
+    #[error("finding {0} has no valid `{1}`")]
+    Field(usize, &'static str),
+}
+
+#[derive(Deserialize)]
+struct StoredVersion {
+    format_version: u32,
+}
+
+#[derive(Deserialize)]
+struct StoredReport {
+    findings: Vec<StoredFinding>,
+}
+
+#[derive(Deserialize)]
+struct StoredFinding {
+    file: Option<String>,
+    status: String,
+    message: String,
+    key: Option<String>,
+}
+
+/// A finding of this run that a baseline might know.
+pub(crate) struct Candidate<'a> {
+    pub(crate) key: u64,
+    pub(crate) file: Option<&'a str>,
+    pub(crate) finding: &'a Finding,
+}
+
+impl Baseline {
+    /// Reads a JSON report.
+    pub fn parse(json: &str) -> Result<Baseline, BaselineError> {
+        let StoredVersion { format_version } =
+            serde_json::from_str(json).map_err(BaselineError::Shape)?;
+        if format_version > FORMAT_VERSION {
+            return Err(BaselineError::Version(format_version));
+        }
+        let report: StoredReport = serde_json::from_str(json).map_err(BaselineError::Shape)?;
+        let mut baseline = Baseline::default();
+        for (index, StoredFinding { file, status, message, key }) in (1..).zip(report.findings) {
+            let status = Status::ALL.into_iter().find(|known| known.name() == status);
+            let status = status.ok_or(BaselineError::Field(index, "status"))?;
+            if key.is_none() && status < Status::Warning {
+                continue;
+            }
+            let key = key.and_then(|key| u64::from_str_radix(&key, 16).ok());
+            let key = key.ok_or(BaselineError::Field(index, "key"))?;
+            baseline.known.entry(key).or_default().push(Known { file, message, status });
+        }
+        Ok(baseline)
+    }
+
+    /// Says which candidates are known. Each stored finding excuses one candidate at most, so a
+    /// copy of a known bug is new, and so is a warning that has become an error.
+    pub(crate) fn recognize(mut self, candidates: &[Candidate<'_>]) -> Vec<bool> {
+        // Equal lines share a key: the closest matches go first, to leave the right one over.
+        let passes: [fn(&Known, &Candidate<'_>) -> bool; 3] = [
+            |old, new| old.file.as_deref() == new.file && old.message == new.finding.message,
+            |old, new| old.file.as_deref() == new.file,
+            |_, _| true,
+        ];
+        let mut recognized = vec![false; candidates.len()];
+        for alike in passes {
+            for (new, done) in candidates.iter().zip(&mut recognized).filter(|(_, done)| !**done) {
+                let Some(known) = self.known.get_mut(&new.key) else { continue };
+                let excuses = |old: &Known| old.status >= new.finding.status && alike(old, new);
+                if let Some(index) = known.iter().position(excuses) {
+                    known.swap_remove(index);
+                    *done = true;
+                }
+            }
+        }
+        recognized
+    }
+}
+
+/// Identifies a finding by its check, function, file name and the text of its line, without
+/// spaces or a trailing comment. Stored baselines hold these keys: the recipe must never change.
+pub(crate) fn key(finding: &Finding, source: Option<&Source>) -> u64 {
+    let mut identity = format!("{}\0{}\0", finding.check.name(), finding.function);
+    if let (Some(place), Some(source)) = (finding.place, source) {
+        identity += &Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy();
+        identity.push('\0');
+        match source.line(place.line).map(|line| Excerpt::new(line, place.column)) {
+            Some(Excerpt { before, token, after }) => {
+                let end = ["//", "/*"].iter().filter_map(|opener| after.find(opener)).min();
+                let parts = [&before, "\0", &token, &after[..end.unwrap_or(after.len())]];
+                identity.extend(parts.iter().flat_map(|part| part.split_whitespace()));
+            }
+            None => identity += &place.column.to_string(),
+        }
+    }
+    xxh3_64(identity.as_bytes())
+}

@@ -1,0 +1,83 @@
+//! The source files of a program: their names in reports, and their text, read at most once.
+
+use std::cell::OnceCell;
+use std::fs;
+use std::ops::Range;
+use std::path::{Component, Path, PathBuf};
+
+use parfix_ir::SourceFile;
+
+pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+pub(crate) struct Source {
+    /// Relative to the source root, if the file is under it or the compiler ran there.
+    pub(crate) name: String,
+    pub(crate) path: PathBuf,
+    text: OnceCell<Option<Text>>,
+}
+
+struct Text {
+    bytes: Vec<u8>,
+    lines: Vec<Range<usize>>,
+}
+
+impl Source {
+    pub(crate) fn new(file: &SourceFile, root: &Path) -> Source {
+        let directory = root.join(&file.directory);
+        let path = directory.join(&file.path);
+        let whole = normalize(&path);
+        let name = match whole.strip_prefix(root) {
+            Ok(relative) => relative,
+            Err(_) if directory == root => Path::new(&file.path),
+            Err(_) => &whole,
+        };
+        Source { name: name.to_string_lossy().into_owned(), path, text: OnceCell::new() }
+    }
+
+    /// The bytes of a line, counted from 1, without its ending.
+    pub(crate) fn line(&self, number: u32) -> Option<&[u8]> {
+        let text = self.text()?;
+        let range = text.lines.get(number.checked_sub(1)? as usize)?;
+        Some(&text.bytes[range.clone()])
+    }
+
+    pub(crate) fn lines(&self) -> Option<impl Iterator<Item = &[u8]>> {
+        let text = self.text()?;
+        Some(text.lines.iter().map(|range| &text.bytes[range.clone()]))
+    }
+
+    fn text(&self) -> Option<&Text> {
+        let read = || {
+            // Debug information can name anything, and reading a device or a pipe may never end.
+            let bytes = self.path.is_file().then(|| fs::read(&self.path).ok())??;
+            Some(Text { lines: split_lines(&bytes), bytes })
+        };
+        self.text.get_or_init(read).as_ref()
+    }
+}
+
+/// Splits where clang does: at LF, at CRLF and at a lone CR.
+fn split_lines(bytes: &[u8]) -> Vec<Range<usize>> {
+    let mut lines = Vec::new();
+    let mut start = 0;
+    while start < bytes.len() {
+        let length = bytes[start..].iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+        let end = length.map_or(bytes.len(), |length| start + length);
+        lines.push(start..end);
+        start = end + if bytes[end..].starts_with(b"\r\n") { 2 } else { 1 };
+    }
+    lines
+}
+
+/// Resolves `.` and `..` in an absolute path without asking the file system.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => drop(normal.pop()),
+            other => normal.push(other),
+        }
+    }
+    normal
+}
