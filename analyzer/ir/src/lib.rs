@@ -6,9 +6,11 @@
 //!
 //! This crate is internal to the `parfix` binary and has no stable interface.
 
+mod edit;
 mod function;
 mod id;
 mod instruction;
+mod print;
 mod program;
 mod visit;
 

@@ -1,0 +1,74 @@
+//! Compiles C and C++ to IR that still has its faults.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, anyhow};
+
+use super::{Unit, clang};
+
+/// The flags that make analysable IR. They go after the user's, which they override.
+pub(crate) fn bitcode_flags() -> &'static [&'static str] {
+    &[
+        "-emit-llvm",
+        // Every pass may delete undefined behaviour, even the inlining that `-O0` still does.
+        "-O0",
+        "-Xclang",
+        "-disable-llvm-passes",
+        "-fno-lto",
+        "-g",
+        "-gcolumn-info",
+        "-gno-split-dwarf",
+        "-U_FORTIFY_SOURCE",
+        "-D_FORTIFY_SOURCE=0",
+        // Since clang 16, some warnings about old-style C are errors that `-w` does not silence.
+        "-Wno-everything",
+        // These checks keep clang from folding faults away. Lowering takes them out again, and
+        // tells a division by zero from the rest by its handler.
+        "-fno-sanitize=all",
+        "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero",
+        "-fno-sanitize-recover=all",
+        "-fno-sanitize-trap=all",
+        "-fsanitize-trap=signed-integer-overflow,shift",
+        "-fsanitize-minimal-runtime",
+    ]
+}
+
+/// What must follow [`bitcode_flags`] where the user's flags make signed arithmetic wrap around.
+pub(crate) fn wraparound_flag(flags: &[String]) -> Option<&'static str> {
+    let wraps = flags.iter().rev().find_map(|flag| match flag.as_str() {
+        "-fwrapv" | "-fno-strict-overflow" => Some(true),
+        "-fno-wrapv" | "-fstrict-overflow" | "-ftrapv" => Some(false),
+        _ => None,
+    });
+    wraps?.then_some("-fno-sanitize=signed-integer-overflow,shift-base")
+}
+
+/// Whether a flag would stop clang early, write files, add code, or hide where the source is.
+fn gets_in_the_way(flag: &str) -> bool {
+    const STARTS: [&str; 7] = [
+        "-save-temps",
+        "-fprofile-",
+        "-fcoverage-",
+        "-finstrument-",
+        "-fdebug-prefix-map=",
+        "-ffile-prefix-map=",
+        "-fdebug-compilation-dir=",
+    ];
+    matches!(
+        flag,
+        "-E" | "-M" | "-MM" | "-MD" | "-MMD" | "-fsyntax-only" | "--coverage" | "-ftest-coverage"
+    ) || STARTS.iter().any(|start| flag.starts_with(start))
+}
+
+pub(super) fn compile(clang: &Path, unit: &Unit) -> Result<Vec<u8>> {
+    let mut command = Command::new(clang);
+    if let Some(directory) = &unit.directory {
+        command.current_dir(directory);
+    }
+    // Old-style C defines a variable in a header, and leaves it to the linker to merge them.
+    command.arg("-fcommon").args(unit.flags.iter().filter(|flag| !gets_in_the_way(flag)));
+    command.args(bitcode_flags()).args(wraparound_flag(&unit.flags));
+    clang::print_ir(&mut command, &unit.path)?
+        .map_err(|said| anyhow!("clang cannot compile {}\n{said}", unit.path.display()))
+}

@@ -1,0 +1,172 @@
+//! Debug information. A node is parsed only when something refers to it.
+
+use parfix_ir::{FileId, Place, SourceFile, SourceVariable};
+use rustc_hash::FxHashMap;
+
+use crate::error::{Parsed, fail};
+use crate::syntax::cursor::{MAX_NESTING, Metadata};
+use crate::syntax::lexer::{Token, decimal, unescape_text};
+use crate::unit::Unit;
+
+/// The fields that are used, of any kind of node.
+#[derive(Default)]
+struct Node<'a> {
+    name: Option<&'a [u8]>,
+    directory: Option<&'a [u8]>,
+    line: u32,
+    column: u32,
+    file: Option<Metadata>,
+    scope: Option<Metadata>,
+    /// The type of a variable, or the one that a type is derived from.
+    ty: Option<Metadata>,
+    variable: Option<Metadata>,
+    tag: &'a [u8],
+    encoding: &'a [u8],
+    parameter: bool,
+}
+
+/// Reads the debug information of a unit, and remembers what is asked for again and again.
+pub(crate) struct Debug<'a, 'u> {
+    unit: &'u Unit<'a>,
+    places: FxHashMap<u64, Option<Place>>,
+    scopes: FxHashMap<usize, Option<FileId>>,
+    unsigned: FxHashMap<usize, bool>,
+}
+
+impl<'a, 'u> Debug<'a, 'u> {
+    pub(crate) fn new(unit: &'u Unit<'a>) -> Self {
+        let (places, scopes, unsigned) = Default::default();
+        Debug { unit, places, scopes, unsigned }
+    }
+
+    fn offset(&self, metadata: Metadata) -> Parsed<usize> {
+        match metadata {
+            Metadata::Inline { at } => Ok(at),
+            Metadata::Numbered { number, at } => match self.unit.outline.nodes.get(&number) {
+                Some(offset) => Ok(*offset),
+                None => fail(at, format!("`!{number}` is not defined; is the file cut short?")),
+            },
+        }
+    }
+
+    fn node(&self, metadata: Metadata) -> Parsed<Node<'a>> {
+        let mut cursor = self.unit.cursor(self.offset(metadata)?);
+        let mut node = Node::default();
+        if !(cursor.eat(Token::MetadataName) && cursor.eat(Token::Open)) {
+            return Ok(node);
+        }
+        while cursor.token != Token::Close {
+            if !cursor.at_label() {
+                cursor.skip()?;
+                continue;
+            }
+            let field = cursor.advance();
+            cursor.advance();
+            let number = || decimal(cursor.slice).and_then(|n| n.try_into().ok()).unwrap_or(0);
+            match (field, cursor.token) {
+                (b"line", _) => node.line = number(),
+                (b"column", _) => node.column = number(),
+                (b"arg", _) => node.parameter = true,
+                (b"tag", _) => node.tag = cursor.slice,
+                (b"encoding", _) => node.encoding = cursor.slice,
+                (b"name" | b"filename", Token::String) => node.name = Some(cursor.string()?),
+                (b"directory", Token::String) => node.directory = Some(cursor.string()?),
+                (_, Token::Node | Token::MetadataName) => {
+                    let value = Some(cursor.metadata()?);
+                    match field {
+                        b"file" => node.file = value,
+                        b"scope" => node.scope = value,
+                        b"type" | b"baseType" => node.ty = value,
+                        b"var" => node.variable = value,
+                        _ => {}
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(node)
+    }
+
+    pub(crate) fn source_file(&self, at: usize) -> Parsed<SourceFile> {
+        let node = self.node(Metadata::Inline { at })?;
+        let text = |field: Option<&[u8]>| unescape_text(field.unwrap_or_default());
+        Ok(SourceFile { path: text(node.name), directory: text(node.directory) })
+    }
+
+    fn file(&self, node: &Node) -> Parsed<Option<FileId>> {
+        let Some(file) = node.file else { return Ok(None) };
+        Ok(self.unit.files.get(&self.offset(file)?).copied())
+    }
+
+    /// The place of a `DILocation`. For inlined code, that is where it was written.
+    pub(crate) fn place(&mut self, location: Metadata) -> Parsed<Option<Place>> {
+        let Metadata::Numbered { number, .. } = location else { return self.parse_place(location) };
+        if let Some(place) = self.places.get(&number) {
+            return Ok(*place);
+        }
+        let place = self.parse_place(location)?;
+        self.places.insert(number, place);
+        Ok(place)
+    }
+
+    fn parse_place(&mut self, location: Metadata) -> Parsed<Option<Place>> {
+        let Node { line: line @ 1.., column, scope: Some(scope), .. } = self.node(location)? else {
+            return Ok(None);
+        };
+        let key = self.offset(scope)?;
+        let file = match self.scopes.get(&key) {
+            Some(file) => *file,
+            None => self.file(&self.node(scope)?)?,
+        };
+        self.scopes.insert(key, file);
+        Ok(file.map(|file| Place { file, line, column }))
+    }
+
+    /// The name and the place of a `DISubprogram`.
+    pub(crate) fn function(&self, subprogram: Metadata) -> Parsed<(Option<String>, Option<Place>)> {
+        let node = self.node(subprogram)?;
+        let file = self.file(&node)?.filter(|_| node.line > 0);
+        let place = file.map(|file| Place { file, line: node.line, column: 0 });
+        Ok((node.name.map(unescape_text), place))
+    }
+
+    /// The name of a `DIGlobalVariableExpression`. Literals have none.
+    pub(crate) fn global(&self, expression: Metadata) -> Parsed<Option<String>> {
+        let Some(variable) = self.node(expression)?.variable else { return Ok(None) };
+        Ok(self.node(variable)?.name.map(unescape_text))
+    }
+
+    /// A `DILocalVariable` that has a name, and whether it is a parameter.
+    pub(crate) fn local(&mut self, variable: Metadata) -> Parsed<Option<(SourceVariable, bool)>> {
+        let node = self.node(variable)?;
+        let Some(name) = node.name.map(unescape_text) else { return Ok(None) };
+        let unsigned = node.ty.map_or(Ok(false), |ty| self.is_unsigned(ty))?;
+        Ok(Some((SourceVariable { name, unsigned }, node.parameter)))
+    }
+
+    fn is_unsigned(&mut self, ty: Metadata) -> Parsed<bool> {
+        let key = self.offset(ty)?;
+        if let Some(unsigned) = self.unsigned.get(&key) {
+            return Ok(*unsigned);
+        }
+        let mut node = self.node(ty)?;
+        for _ in 0..MAX_NESTING {
+            let same_values = matches!(
+                node.tag.strip_prefix(b"DW_TAG_").unwrap_or_default(),
+                b"typedef"
+                    | b"const_type"
+                    | b"volatile_type"
+                    | b"atomic_type"
+                    | b"enumeration_type"
+            );
+            let Some(base) = node.ty.filter(|_| same_values) else { break };
+            node = self.node(base)?;
+        }
+        let unsigned = matches!(
+            node.encoding,
+            b"DW_ATE_unsigned" | b"DW_ATE_unsigned_char" | b"DW_ATE_boolean" | b"DW_ATE_UTF"
+        );
+        self.unsigned.insert(key, unsigned);
+        Ok(unsigned)
+    }
+}

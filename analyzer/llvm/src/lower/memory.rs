@@ -1,0 +1,163 @@
+//! Allocas, loads, stores and atomic operations.
+
+use parfix_ir::{Access, Op, Operand, Shape, Slot, SlotId, Type};
+use smallvec::smallvec;
+
+use super::Builder;
+use super::values::Operands;
+use crate::error::Parsed;
+use crate::syntax::lexer::Token;
+use crate::syntax::types::{MAX_BYTES, Ty};
+use crate::syntax::value::{Value, mismatch};
+
+impl Builder<'_, '_> {
+    /// A slot that lives from entry to return, and its address.
+    pub(super) fn new_slot(&mut self, ty: &Ty, shape: Shape) -> Operand {
+        let scalar = self.layout.scalar(ty).filter(|_| ty.leaf_count() == 1);
+        let whole = scalar.filter(|_| shape.bytes == self.layout.size(ty));
+        Operand::Slot { slot: self.push_slot(shape, whole, false), offset: 0 }
+    }
+
+    fn push_slot(&mut self, shape: Shape, scalar: Option<Type>, dynamic: bool) -> SlotId {
+        self.draft.body.slots.push(Slot { shape, source: None, dynamic });
+        self.draft.scalars.push(scalar);
+        self.stored.push(false);
+        SlotId(self.stored.len() as u32 - 1)
+    }
+
+    pub(super) fn alloca(&mut self) -> Parsed<Operands> {
+        self.cursor.flags()?;
+        let ty = self.cursor.ty()?;
+        let mut count = self.size(1);
+        if self.cursor.eat(Token::Comma) && self.cursor.at_type() {
+            count = self.operand(|ty| matches!(ty, Type::Int(_)))?;
+        }
+        let mut shape = self.layout.shape(&ty, self.alignment()?);
+        if self.cursor.slice == b"addrspace" {
+            self.cursor.skip_with_arguments()?;
+        }
+        let fixed = count.constant().and_then(|count| u64::try_from(count).ok());
+        let bytes = fixed.and_then(|count| count.checked_mul(shape.bytes));
+        if let (Some(bytes @ ..=MAX_BYTES), 0) = (bytes, self.current()) {
+            if fixed != Some(1) {
+                let element_bytes = Some(shape.bytes).filter(|&bytes| bytes > 0);
+                shape = Shape { bytes, element_bytes, ..shape };
+            }
+            return Ok(smallvec![self.new_slot(&ty, shape)]);
+        }
+        let slot = self.push_slot(shape, None, true);
+        Ok(smallvec![self.compute(Type::Pointer, |to| Op::Allocate { to, slot, count })])
+    }
+
+    /// Parses `, align N`, either part of which may be missing.
+    fn alignment(&mut self) -> Parsed<Option<u32>> {
+        self.cursor.eat(Token::Comma);
+        self.cursor.eat_word("align").then(|| self.cursor.alignment()).transpose()
+    }
+
+    /// Whether the words after the opcode say `volatile` or `atomic`.
+    fn volatile(&mut self) -> bool {
+        self.cursor.eat_word("atomic") | self.cursor.eat_word("volatile")
+    }
+
+    /// Parses the orderings and the alignment that follow the operands of an access.
+    pub(super) fn access_alignment(&mut self, ty: &Ty) -> Parsed<u32> {
+        while matches!(
+            self.cursor.slice,
+            b"syncscope"
+                | b"unordered"
+                | b"monotonic"
+                | b"acquire"
+                | b"release"
+                | b"acq_rel"
+                | b"seq_cst"
+        ) {
+            self.cursor.skip_with_arguments()?;
+        }
+        let align = self.alignment()?;
+        Ok(self.layout.shape(ty, align).align)
+    }
+
+    /// The address of the scalar at `offset` in an access of alignment `align`, and its own access.
+    fn piece(
+        &mut self,
+        address: Operand,
+        (offset, ty): (u64, Type),
+        align: u32,
+        volatile: bool,
+    ) -> (Operand, Access) {
+        let align = 1 << align.trailing_zeros().min(offset.trailing_zeros());
+        let access = Access { bytes: self.layout.scalar_bytes(ty), align, volatile };
+        (self.offset(address, offset as i64, Vec::new(), true), access)
+    }
+
+    fn read(&mut self, ty: &Ty, from: Operand, align: u32, volatile: bool) -> Operands {
+        let leaves = self.layout.leaves(ty);
+        let load = |leaf: (u64, Type)| {
+            let (address, access) = self.piece(from, leaf, align, volatile);
+            self.compute(leaf.1, |to| Op::Load { to, address, access })
+        };
+        leaves.into_iter().map(load).collect()
+    }
+
+    fn write(&mut self, ty: &Ty, values: &[Operand], to: Operand, align: u32, volatile: bool) {
+        if let Operand::Slot { slot, .. } = to {
+            self.stored[slot.index()] = true;
+        }
+        for (leaf, &value) in self.layout.leaves(ty).into_iter().zip(values) {
+            let (address, access) = self.piece(to, leaf, align, volatile);
+            self.emit(Op::Store { address, value, access });
+        }
+    }
+
+    pub(super) fn load(&mut self) -> Parsed<Operands> {
+        let volatile = self.volatile();
+        let ty = self.cursor.ty()?;
+        self.cursor.comma()?;
+        let address = self.pointer()?;
+        let align = self.access_alignment(&ty)?;
+        Ok(self.read(&ty, address, align, volatile))
+    }
+
+    pub(super) fn store(&mut self) -> Parsed<()> {
+        let volatile = self.volatile();
+        let typed = self.cursor.typed()?;
+        let values = self.lower(&typed)?;
+        self.cursor.comma()?;
+        let destination = self.pointer()?;
+        let align = self.access_alignment(&typed.ty)?;
+        // The optimiser clears memory with vectors, whose zeros no operand can say.
+        if let (Value::Zero, &[Operand::Unknown(Type::Opaque(bytes))]) = (&typed.value, &values[..])
+        {
+            let (byte, bytes) = (Operand::int(8, 0), self.size(bytes.into()));
+            self.emit(Op::Fill { destination, byte, bytes });
+        } else {
+            self.write(&typed.ty, &values, destination, align, volatile);
+        }
+        Ok(())
+    }
+
+    /// `atomicrmw`, or a `cmpxchg`, which also `compares`.
+    pub(super) fn exchange(&mut self, compares: bool) -> Parsed<Operands> {
+        self.cursor.flags()?;
+        let address = self.pointer()?;
+        self.cursor.comma()?;
+        let at = self.cursor.at;
+        let (ty, mut inputs) = self.operands()?;
+        if compares {
+            self.cursor.comma()?;
+            inputs = self.operands()?.1;
+        }
+        if inputs.len() != 1 || !self.fits(&inputs, &ty) {
+            return mismatch(at);
+        }
+        let align = self.access_alignment(&ty)?;
+        let mut results = self.read(&ty, address, align, true);
+        let new = self.unknown(&ty, &[results[0], inputs[0]]);
+        self.write(&ty, &new, address, align, true);
+        if compares {
+            results.extend(self.unknown(&Ty::Int(1), &[]));
+        }
+        Ok(results)
+    }
+}

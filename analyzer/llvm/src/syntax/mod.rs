@@ -1,0 +1,10 @@
+//! The grammar of LLVM IR outside function bodies: tokens, types, constants and headers.
+
+pub(crate) mod cursor;
+pub(crate) mod header;
+pub(crate) mod layout;
+pub(crate) mod lexer;
+mod number;
+pub(crate) mod outline;
+pub(crate) mod types;
+pub(crate) mod value;

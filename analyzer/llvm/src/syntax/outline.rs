@@ -1,0 +1,204 @@
+//! Finds where each top-level item starts, without parsing function bodies or metadata.
+
+use memchr::{memchr, memchr3, memrchr2};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cursor::Cursor;
+use super::layout::Layout;
+use super::lexer::{Name, Token, decimal, unescape_text};
+use super::types::{Ty, Types};
+use crate::error::{Parsed, fail};
+
+/// The items of a module, as offsets into its text.
+#[derive(Default)]
+pub(crate) struct Outline<'a> {
+    pub(crate) triple: String,
+    pub(crate) types: Types<'a>,
+    /// Functions, variables and aliases, in order.
+    pub(crate) symbols: Vec<usize>,
+    /// What follows the `=` of each numbered metadata node.
+    pub(crate) nodes: FxHashMap<u64, usize>,
+    /// The nodes that are a `DIFile`, in order.
+    pub(crate) files: Vec<usize>,
+    /// The attribute groups that say `noreturn`.
+    pub(crate) no_return_groups: FxHashSet<&'a [u8]>,
+}
+
+impl<'a> Outline<'a> {
+    pub(crate) fn parse(text: &'a [u8]) -> Parsed<Self> {
+        let mut outline = Outline::default();
+        let mut definitions = Vec::new();
+        let mut at = 0;
+        while at < text.len() {
+            at = match text[at] {
+                b' ' | b'\t' | b'\r' | b'\n' => at + 1,
+                b';' => line_end(text, at),
+                b'!' => outline.metadata(text, at)?,
+                _ => outline.item(text, at, &mut definitions)?,
+            };
+        }
+        outline.resolve_types(text, &definitions)?;
+        Ok(outline)
+    }
+
+    /// Half of a module is metadata, so the form that LLVM prints is taken without tokens.
+    fn metadata(&mut self, text: &'a [u8], at: usize) -> Parsed<usize> {
+        let digits = text[at + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let Some(number) = decimal(&text[at + 1..][..digits]) else { return item_end(text, at) };
+        let mut node = at + 1 + digits;
+        if text[node..].starts_with(b" = !") {
+            node += 3;
+        } else {
+            let mut cursor = Cursor::new(text, node, &self.types);
+            cursor.expect(Token::Equals, "`=`")?;
+            cursor.eat_word("distinct");
+            node = cursor.at;
+        }
+        self.nodes.insert(number, node);
+        if text[node..].starts_with(b"!DIFile(") {
+            self.files.push(node);
+        }
+        let end = line_end(text, node);
+        let closed = matches!(text[node..end].trim_ascii_end().last(), Some(b')' | b'}'));
+        let whole = closed && matches!(text.get(end + 1), None | Some(b'!'));
+        if whole { Ok(end) } else { item_end(text, node) }
+    }
+
+    fn item(
+        &mut self,
+        text: &'a [u8],
+        at: usize,
+        definitions: &mut Vec<(Name<'a>, usize)>,
+    ) -> Parsed<usize> {
+        let mut cursor = Cursor::new(text, at, &self.types);
+        match (cursor.token, cursor.slice) {
+            (Token::Global, _) | (_, b"declare") => self.symbols.push(at),
+            (_, b"define") => {
+                self.symbols.push(at);
+                cursor.skip_to_body()?;
+                return body_end(text, cursor.at);
+            }
+            (Token::Local, _) => {
+                let name = cursor.name(Token::Local, "a name")?;
+                cursor.expect(Token::Equals, "`=`")?;
+                cursor.expect_word("type")?;
+                definitions.push((name, cursor.at));
+            }
+            (_, b"target") => {
+                cursor.advance();
+                let key = cursor.expect(Token::Word, "`triple` or `datalayout`")?;
+                cursor.expect(Token::Equals, "`=`")?;
+                let value = cursor.string()?;
+                match (key, Layout::parse(value)) {
+                    (b"triple", _) => self.triple = unescape_text(value),
+                    (_, Some(layout)) => self.types.layout = layout,
+                    _ => {
+                        let cause = "this data layout is not valid, or its pointers do not have \
+                                     16, 32 or 64 bits";
+                        return fail(at, cause);
+                    }
+                }
+            }
+            (_, b"attributes") => {
+                cursor.advance();
+                let group = cursor.expect(Token::AttributeGroup, "an attribute group")?;
+                while !matches!(cursor.token, Token::CloseBrace | Token::End | Token::Invalid) {
+                    if cursor.advance() == b"noreturn" {
+                        self.no_return_groups.insert(group);
+                    }
+                }
+                cursor.expect(Token::CloseBrace, "`}`")?;
+            }
+            (_, b"source_filename" | b"module" | b"uselistorder" | b"uselistorder_bb") => {}
+            // Comdats, and the summaries of link-time optimisation.
+            (_, [b'$' | b'^', ..]) => {}
+            _ => return cursor.expected("a definition or a declaration of LLVM IR"),
+        }
+        item_end(text, at)
+    }
+
+    /// Lays out the named types, each after those that it contains.
+    fn resolve_types(&mut self, text: &'a [u8], definitions: &[(Name<'a>, usize)]) -> Parsed<()> {
+        let places: FxHashMap<Name, usize> = definitions.iter().copied().collect();
+        let mut waiting = FxHashSet::default();
+        let mut stack: Vec<_> = definitions.iter().rev().copied().collect();
+        while let Some(&(name, at)) = stack.last() {
+            if self.types.named.contains_key(&name) {
+                stack.pop();
+                continue;
+            }
+            let mut cursor = Cursor::new(text, at, &self.types);
+            let ty = cursor.type_or_missing()?;
+            let missing = cursor.missing;
+            if let Ty::Function(_) = ty {
+                return fail(at, "a function type cannot have a name");
+            }
+            if missing.is_empty() {
+                self.types.named.insert(name, ty);
+            } else if !waiting.insert(name) {
+                return fail(at, format!("the type `%{name}` contains itself"));
+            }
+            for part in missing {
+                match places.get(&part) {
+                    Some(&place) => stack.push((part, place)),
+                    None => return fail(at, format!("the type `%{part}` is not defined")),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn line_end(text: &[u8], at: usize) -> usize {
+    memchr(b'\n', &text[at..]).map_or(text.len(), |found| at + found)
+}
+
+/// The offset of the quote that closes the one at `at`.
+fn string_end(text: &[u8], at: usize) -> Parsed<usize> {
+    match memchr(b'"', &text[at + 1..]) {
+        Some(found) => Ok(at + 1 + found),
+        None => fail(at, "the file ends inside this string"),
+    }
+}
+
+/// The first line end outside brackets and strings.
+fn item_end(text: &[u8], start: usize) -> Parsed<usize> {
+    let (mut at, mut open) = (start, 0usize);
+    while let Some(&byte) = text.get(at) {
+        match byte {
+            b'"' => at = string_end(text, at)?,
+            b';' => at = line_end(text, at) - 1,
+            b'(' | b'[' | b'{' => open += 1,
+            b')' | b']' | b'}' => open = open.saturating_sub(1),
+            b'\n' if open == 0 => return Ok(at),
+            _ => {}
+        }
+        at += 1;
+    }
+    if open == 0 {
+        Ok(at)
+    } else {
+        fail(start, "the file ends before the brackets here are closed")
+    }
+}
+
+/// The offset after the brace that closes the one at `start`.
+fn body_end(text: &[u8], start: usize) -> Parsed<usize> {
+    let (mut at, mut open) = (start, 0usize);
+    while let Some(found) = memchr3(b'{', b'}', b'"', &text[at..]) {
+        let skipped = &text[at..at + found];
+        at += found;
+        if memrchr2(b';', b'\n', skipped).is_some_and(|last| skipped[last] == b';') {
+            at = line_end(text, at);
+            continue;
+        }
+        match text[at] {
+            b'"' => at = string_end(text, at)?,
+            b'{' => open += 1,
+            _ if open == 1 => return Ok(at + 1),
+            _ => open -= 1,
+        }
+        at += 1;
+    }
+    fail(start, "the file ends inside the body of this function")
+}
