@@ -1,0 +1,66 @@
+//! Runs clang to make bitcode and to link it, so that no other LLVM tool is needed.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail};
+
+use super::PROGRAM_VARIABLE;
+use super::store::{Module, Store};
+use super::symbols::Symbols;
+use crate::frontend;
+use crate::output::Destination;
+
+/// How many lines of clang's complaint are passed on.
+const MOST_LINES: usize = 8;
+
+const AS_IT_IS: [&str; 6] = ["-c", "-emit-llvm", "-Xclang", "-disable-llvm-passes", "-o", "-"];
+
+pub(super) fn compile(
+    clang: &Path,
+    source: &Path,
+    flags: &[String],
+    machine: &[String],
+    store: &Store,
+) -> Result<Module> {
+    let mut command = Command::new(clang);
+    command.arg("-fcommon").args(flags).args(frontend::bitcode_flags());
+    let overflow =
+        flags.iter().rfind(|flag| flag.ends_with("wrapv") || flag.ends_with("-overflow"));
+    if overflow.is_some_and(|flag| flag != "-fno-wrapv") {
+        command.arg("-fno-sanitize=signed-integer-overflow,shift-base");
+    }
+    let ir = output_of(command.args(["-S", "-o", "-"]).arg(source))?;
+    let mut text = tempfile::NamedTempFile::new()?;
+    text.write_all(&ir)?;
+    let mut command = Command::new(clang);
+    let bitcode =
+        output_of(command.args(machine).args(AS_IT_IS).args(["-x", "ir"]).arg(text.path()))?;
+    let symbols = Symbols::of(&String::from_utf8_lossy(&ir));
+    Ok(Module { file: store.add_bitcode(&bitcode)?, machine: machine.to_vec(), symbols })
+}
+
+/// Compiles an empty file, into which clang links the modules.
+pub(super) fn link(clang: &Path, modules: &[Module], store: &Store, target: &Path) -> Result<()> {
+    let mut command = Command::new(clang);
+    command.current_dir(store.directory()).args(modules.iter().take(1).flat_map(|m| &m.machine));
+    for module in modules {
+        command.args(["-Xclang", "-mlink-bitcode-file", "-Xclang", &module.file]);
+    }
+    let bitcode = output_of(command.args(AS_IT_IS).args(["-w", "-x", "c", "/dev/null"]))?;
+    Destination::new(target)?.write(|out| out.write_all(&bitcode))
+}
+
+/// Runs clang, unobserved by the hook.
+pub(super) fn output_of(command: &mut Command) -> Result<Vec<u8>> {
+    let output = command.env_remove(PROGRAM_VARIABLE).stdin(Stdio::null()).output();
+    let output =
+        output.with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    if !output.status.success() {
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        let lines: Vec<_> = complaint.lines().take(MOST_LINES).collect();
+        bail!("clang failed ({})\n{}", output.status, lines.join("\n"));
+    }
+    Ok(output.stdout)
+}

@@ -1,0 +1,49 @@
+// Preloaded into every process of a scanned build. A process that is a compiler becomes
+// `parfix intercept COMPILER ARGUMENTS...` before its own code starts; all others run as usual.
+#define _GNU_SOURCE
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+// Matches `gcc` as well as `arm-none-eabi-gcc-12.2`.
+static int is_compiler(const char *name) {
+    static const char *const drivers[] = {"cc", "c++", "gcc", "g++", "clang", "clang++"};
+    size_t end = strlen(name);
+    while (end > 0 && strchr("0123456789.-", name[end - 1]))
+        end--;
+    size_t start = end;
+    while (start > 0 && name[start - 1] != '-')
+        start--;
+    for (size_t i = 0; i < sizeof drivers / sizeof *drivers; i++)
+        if (strlen(drivers[i]) == end - start && !memcmp(drivers[i], name + start, end - start))
+            return 1;
+    return 0;
+}
+
+// Only glibc passes the arguments to a constructor, so they are read back from the kernel.
+static char **with_arguments(char *parfix, char *compiler) {
+    FILE *file = fopen("/proc/self/cmdline", "re");
+    char **words = NULL;
+    for (size_t count = 3; file && (words = realloc(words, (count + 1) * sizeof *words)); count++) {
+        size_t capacity = 0;
+        words[0] = parfix, words[1] = "intercept", words[2] = compiler, words[count] = NULL;
+        if (getdelim(&words[count], &capacity, '\0', file) < 0) {
+            words[count] = NULL;
+            break;
+        }
+    }
+    return words;
+}
+
+__attribute__((constructor)) static void intercept(void) {
+    static char compiler[PATH_MAX];
+    char *parfix = getenv("PARFIX_SCAN_PROGRAM");
+    if (!parfix || !is_compiler(program_invocation_short_name))
+        return;
+    char **words = with_arguments(parfix, compiler);
+    if (words && readlink("/proc/self/exe", compiler, sizeof compiler - 1) > 0)
+        execv(parfix, words);
+}
