@@ -8,7 +8,7 @@ mod programs;
 use std::collections::HashSet;
 use std::path::{self, Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use parfix_ir::Program;
 use parfix_report::normalize;
 use runtime::Executor;
@@ -18,6 +18,8 @@ pub(crate) use invocation::{Input, Invocation, Stage};
 use crate::frontend::{self, Unit};
 
 const DATABASE: &str = "compile_commands.json";
+const CLASH_ADVICE: &str = "A compile database does not say what is linked with what: leave one \
+    file out with --exclude PATH, or use `parfix scan`.";
 
 /// What to take from the inputs, and how to compile it.
 #[derive(Default)]
@@ -57,7 +59,11 @@ impl Project<'_> {
         let mut seen = HashSet::new();
         members.retain(|member| seen.insert(member.source.clone()));
         let units: Vec<_> = members.into_iter().map(|member| member.unit).collect();
-        frontend::load(&units, self.clang, executor)
+        frontend::load(&units, self.clang, executor).map_err(|error| {
+            let is_listed = units.iter().any(|unit| unit.directory.is_some());
+            let clashes = is_listed && error.to_string().contains("is defined twice");
+            if clashes { anyhow!("{error}\n{CLASH_ADVICE}") } else { error }
+        })
     }
 
     fn members_of(&self, input: &Path) -> Result<Vec<Member>> {

@@ -16,7 +16,11 @@ pub(super) fn keep_one(
     project: &Project<'_>,
     executor: &Executor,
 ) -> Result<()> {
-    let mut mains: Vec<_> = members.iter().filter(|member| mentions_main(&member.source)).collect();
+    let may_be_main = |member: &&Member| {
+        let is_ir = member.source.extension().is_some_and(|end| end == "ll" || end == "bc");
+        if is_ir { project.main.is_some() } else { mentions_main(&member.source) }
+    };
+    let mut mains: Vec<_> = members.iter().filter(may_be_main).collect();
     if mains.len() < 2 && project.main.is_none() {
         return Ok(());
     }
@@ -77,8 +81,7 @@ fn list(mains: &[&Member]) -> String {
 /// A cheap test that spares most files a second compilation. If it misses a `main` that a macro
 /// defines, the linker still reports the clash.
 fn mentions_main(source: &Path) -> bool {
-    let is_ir = source.extension().is_some_and(|end| end == "ll" || end == "bc");
-    let text = (!is_ir && source.is_file()).then(|| fs::read(source).ok()).flatten();
+    let text = source.is_file().then(|| fs::read(source).ok()).flatten();
     let text = String::from_utf8_lossy(text.as_deref().unwrap_or_default());
     text.match_indices("main").any(|(at, word)| {
         !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_')
