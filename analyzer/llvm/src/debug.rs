@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Parsed, fail};
 use crate::syntax::cursor::{MAX_NESTING, Metadata};
-use crate::syntax::lexer::{Token, decimal, unescape_text};
+use crate::syntax::lexer::{Token, decimal, number_after, unescape_text};
 use crate::unit::Unit;
 
 /// The fields that are used, of any kind of node.
@@ -25,25 +25,33 @@ struct Node<'a> {
     parameter: bool,
 }
 
+/// Nearly every instruction has a location, so the form that LLVM prints is taken without tokens.
+fn plain_location(text: &[u8], at: usize) -> Option<Node<'_>> {
+    let (line, rest) = number_after(b"!DILocation(line: ", &text[at..])?;
+    let (column, rest) = number_after(b", column: ", rest)?;
+    let (number, _) = number_after(b", scope: !", rest)?;
+    let (line, column) = (line.try_into().ok()?, column.try_into().ok()?);
+    Some(Node { line, column, scope: Some(Metadata::Numbered { number, at }), ..Node::default() })
+}
+
 /// Reads the debug information of a unit, and remembers what is asked for again and again.
 pub(crate) struct Debug<'a, 'u> {
     unit: &'u Unit<'a>,
-    places: FxHashMap<u64, Option<Place>>,
     scopes: FxHashMap<usize, Option<FileId>>,
     unsigned: FxHashMap<usize, bool>,
 }
 
 impl<'a, 'u> Debug<'a, 'u> {
     pub(crate) fn new(unit: &'u Unit<'a>) -> Self {
-        let (places, scopes, unsigned) = Default::default();
-        Debug { unit, places, scopes, unsigned }
+        let (scopes, unsigned) = Default::default();
+        Debug { unit, scopes, unsigned }
     }
 
     fn offset(&self, metadata: Metadata) -> Parsed<usize> {
         match metadata {
             Metadata::Inline { at } => Ok(at),
-            Metadata::Numbered { number, at } => match self.unit.outline.nodes.get(&number) {
-                Some(offset) => Ok(*offset),
+            Metadata::Numbered { number, at } => match self.unit.outline.nodes.get(number) {
+                Some(offset) => Ok(offset),
                 None => fail(at, format!("`!{number}` is not defined; is the file cut short?")),
             },
         }
@@ -100,40 +108,32 @@ impl<'a, 'u> Debug<'a, 'u> {
 
     /// The place of a `DILocation`. For inlined code, that is where it was written.
     pub(crate) fn place(&mut self, location: Metadata) -> Parsed<Option<Place>> {
-        let Metadata::Numbered { number, .. } = location else { return self.parse_place(location) };
-        if let Some(place) = self.places.get(&number) {
-            return Ok(*place);
-        }
-        let place = self.parse_place(location)?;
-        self.places.insert(number, place);
-        Ok(place)
-    }
-
-    fn parse_place(&mut self, location: Metadata) -> Parsed<Option<Place>> {
-        let Node { line: line @ 1.., column, scope: Some(scope), .. } = self.node(location)? else {
+        let at = self.offset(location)?;
+        let node = plain_location(self.unit.text, at).map_or_else(|| self.node(location), Ok)?;
+        let Node { line: line @ 1.., column, scope: Some(scope), .. } = node else {
             return Ok(None);
         };
         let key = self.offset(scope)?;
         let file = match self.scopes.get(&key) {
             Some(file) => *file,
-            None => self.file(&self.node(scope)?)?,
+            None => {
+                let file = self.file(&self.node(scope)?)?;
+                *self.scopes.entry(key).or_insert(file)
+            }
         };
-        self.scopes.insert(key, file);
         Ok(file.map(|file| Place { file, line, column }))
     }
 
-    /// The name and the place of a `DISubprogram`.
-    pub(crate) fn function(&self, subprogram: Metadata) -> Parsed<(Option<String>, Option<Place>)> {
-        let node = self.node(subprogram)?;
+    /// The name and the place of a `DISubprogram` or a `DIGlobalVariableExpression`. A literal has
+    /// no name.
+    pub(crate) fn symbol(&self, description: Metadata) -> Parsed<(Option<String>, Option<Place>)> {
+        let mut node = self.node(description)?;
+        if let Some(variable) = node.variable {
+            node = self.node(variable)?;
+        }
         let file = self.file(&node)?.filter(|_| node.line > 0);
         let place = file.map(|file| Place { file, line: node.line, column: 0 });
         Ok((node.name.map(unescape_text), place))
-    }
-
-    /// The name of a `DIGlobalVariableExpression`. Literals have none.
-    pub(crate) fn global(&self, expression: Metadata) -> Parsed<Option<String>> {
-        let Some(variable) = self.node(expression)?.variable else { return Ok(None) };
-        Ok(self.node(variable)?.name.map(unescape_text))
     }
 
     /// A `DILocalVariable` that has a name, and whether it is a parameter.

@@ -39,7 +39,7 @@ pub fn read(modules: &[Module], executor: &Executor) -> Result<Program, Error> {
     let mut units = executor.try_map(modules, |module| Unit::parse(&module.name, &module.text))?;
     let target = link::target(&units)?;
     let files = link::files(&mut units)?;
-    let linked = link::symbols(&mut units)?;
+    let linked = link::symbols(&mut units, &files)?;
     let [constructors, destructors] = link::startup(&units)?;
 
     let (mut functions, mut globals) = (Vec::new(), Vec::new());

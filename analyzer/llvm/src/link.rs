@@ -62,8 +62,8 @@ pub(crate) fn files(units: &mut [Unit]) -> Result<Vec<SourceFile>, Error> {
 
 /// Fills in the addresses of every unit. Returns the symbols of the program, in the order of their
 /// identifiers.
-pub(crate) fn symbols(units: &mut [Unit]) -> Result<Vec<Choice>, Error> {
-    let (choices, mentions) = choose(units)?;
+pub(crate) fn symbols(units: &mut [Unit], files: &[SourceFile]) -> Result<Vec<Choice>, Error> {
+    let (choices, mentions) = choose(units, files)?;
     let (mut functions, mut globals) = (0, 0);
     let mut aliases = Vec::new();
     let mut addresses = Vec::with_capacity(choices.len());
@@ -110,7 +110,7 @@ pub(crate) fn symbols(units: &mut [Unit]) -> Result<Vec<Choice>, Error> {
 type Mentions = Vec<(Choice, usize)>;
 
 /// One symbol for each name, in order of first appearance.
-fn choose(units: &[Unit]) -> Result<(Vec<Choice>, Mentions), Error> {
+fn choose(units: &[Unit], files: &[SourceFile]) -> Result<(Vec<Choice>, Mentions), Error> {
     let mut choices: Vec<Choice> = Vec::new();
     let mut mentions = Vec::new();
     let mut exported = FxHashMap::default();
@@ -137,8 +137,9 @@ fn choose(units: &[Unit]) -> Result<(Vec<Choice>, Mentions), Error> {
             let rival_unit = &units[chosen.0];
             let rival = &rival_unit.symbols[chosen.1];
             if (symbol.linkage, rival.linkage) == (Linkage::Strong, Linkage::Strong) {
-                let (first, second) = (rival_unit.name, unit.name);
-                return refuse(format!("`{name}` is defined twice: in {first} and in {second}"));
+                let (first, second) =
+                    (origin(rival_unit, rival, files), origin(unit, symbol, files));
+                return refuse(format!("`{name}` is defined twice: {first} and {second}"));
             }
             if rank(unit, symbol) > rank(rival_unit, rival) {
                 *chosen = choice;
@@ -146,6 +147,16 @@ fn choose(units: &[Unit]) -> Result<(Vec<Choice>, Mentions), Error> {
         }
     }
     Ok((choices, mentions))
+}
+
+/// Where a symbol is defined: its input and, if that is known, its place in the source.
+fn origin(unit: &Unit, symbol: &Symbol, files: &[SourceFile]) -> String {
+    let place = symbol.debug.and_then(|node| Debug::new(unit).symbol(node).ok()?.1);
+    match place.map(|place| (&files[place.file.index()].path, place.line)) {
+        Some((path, line)) if path == unit.name => format!("at {path}:{line}"),
+        Some((path, line)) => format!("at {path}:{line} (in {})", unit.name),
+        None => format!("in {}", unit.name),
+    }
 }
 
 /// Among equals, the larger common variable wins, and the declaration that says more.

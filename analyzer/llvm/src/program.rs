@@ -14,7 +14,7 @@ pub(crate) fn function<'a>(
     header: &FunctionHeader<'a>,
 ) -> Parsed<Function> {
     let name = symbol.name.to_string();
-    let described = symbol.debug.map(|node| Debug::new(unit).function(node)).transpose()?;
+    let described = symbol.debug.map(|node| Debug::new(unit).symbol(node)).transpose()?;
     let (source_name, place) = described.unwrap_or_default();
     Ok(Function {
         source_name: source_name.unwrap_or_else(|| name.clone()),
@@ -35,7 +35,7 @@ pub(crate) fn global<'a>(
 ) -> Parsed<Global> {
     let name = symbol.name.to_string();
     let source_name = match symbol.debug {
-        Some(node) => Debug::new(unit).global(node)?,
+        Some(node) => Debug::new(unit).symbol(node)?.0,
         None => Some(name.clone())
             .filter(|name| symbol.linkage != Linkage::Private && !name.starts_with('.')),
     };

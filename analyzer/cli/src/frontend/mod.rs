@@ -3,6 +3,8 @@
 mod bitcode;
 mod clang;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,11 +1,19 @@
 //! Compiles C and C++ to IR that still has its faults.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 
 use super::{Unit, clang};
+
+/// What clang says of C++ or C23 that uses an intrinsic undeclared, or includes IKOS's header.
+const LACKS_INTRINSICS: [&str; 3] = [
+    "undeclared identifier '__ikos_",
+    "undeclared identifier '__VERIFIER_",
+    "'ikos/analyzer/intrinsic.h' file not found",
+];
 
 /// The flags that make analysable IR. They go after the user's, which they override.
 pub(crate) fn bitcode_flags() -> &'static [&'static str] {
@@ -21,6 +29,10 @@ pub(crate) fn bitcode_flags() -> &'static [&'static str] {
         "-gno-split-dwarf",
         "-U_FORTIFY_SOURCE",
         "-D_FORTIFY_SOURCE=0",
+        // Newer clangs would expand these, and the models of the calls are more precise.
+        "-fno-builtin-abs",
+        "-fno-builtin-labs",
+        "-fno-builtin-llabs",
         // Since clang 16, some warnings about old-style C are errors that `-w` does not silence.
         "-Wno-everything",
         // These checks keep clang from folding faults away. Lowering takes them out again, and
@@ -35,7 +47,7 @@ pub(crate) fn bitcode_flags() -> &'static [&'static str] {
 }
 
 /// What must follow [`bitcode_flags`] where the user's flags make signed arithmetic wrap around.
-pub(crate) fn wraparound_flag(flags: &[String]) -> Option<&'static str> {
+fn wraparound_flag(flags: &[String]) -> Option<&'static str> {
     let wraps = flags.iter().rev().find_map(|flag| match flag.as_str() {
         "-fwrapv" | "-fno-strict-overflow" => Some(true),
         "-fno-wrapv" | "-fstrict-overflow" | "-ftrapv" => Some(false),
@@ -62,6 +74,22 @@ fn gets_in_the_way(flag: &str) -> bool {
 }
 
 pub(super) fn compile(clang: &Path, unit: &Unit) -> Result<Vec<u8>> {
+    let mut result = clang::print_ir(&mut command(clang, unit), &unit.path)?;
+    // Only on demand, as the header would clash with a program's own, different declarations.
+    if result.as_ref().is_err_and(|said| LACKS_INTRINSICS.iter().any(|sign| said.contains(sign))) {
+        let directory = tempfile::tempdir().context("cannot make a temporary directory")?;
+        let header = directory.path().join("ikos/analyzer/intrinsic.h");
+        fs::create_dir_all(header.with_file_name(""))
+            .and_then(|()| fs::write(&header, include_str!("intrinsic.h")))
+            .with_context(|| format!("cannot write {}", header.display()))?;
+        let mut command = command(clang, unit);
+        command.arg("-idirafter").arg(directory.path()).arg("-include").arg(&header);
+        result = clang::print_ir(&mut command, &unit.path)?;
+    }
+    result.map_err(|said| anyhow!("clang cannot compile {}\n{said}", unit.path.display()))
+}
+
+fn command(clang: &Path, unit: &Unit) -> Command {
     let mut command = Command::new(clang);
     if let Some(directory) = &unit.directory {
         command.current_dir(directory);
@@ -69,6 +97,5 @@ pub(super) fn compile(clang: &Path, unit: &Unit) -> Result<Vec<u8>> {
     // Old-style C defines a variable in a header, and leaves it to the linker to merge them.
     command.arg("-fcommon").args(unit.flags.iter().filter(|flag| !gets_in_the_way(flag)));
     command.args(bitcode_flags()).args(wraparound_flag(&unit.flags));
-    clang::print_ir(&mut command, &unit.path)?
-        .map_err(|said| anyhow!("clang cannot compile {}\n{said}", unit.path.display()))
+    command
 }

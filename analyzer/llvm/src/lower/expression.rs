@@ -17,6 +17,7 @@ impl<'a> Builder<'a, '_> {
         at: usize,
         constant: bool,
     ) -> Parsed<(Operands, bool)> {
+        use BinaryOp::{SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
         let inputs = self.lower_all(&expression.operands)?;
         let result = self.layout.scalar(&expression.ty);
         let opaque = |ty| matches!(ty, Type::Opaque(_));
@@ -34,6 +35,13 @@ impl<'a> Builder<'a, '_> {
             }),
             (Operator::Select, _) if matches!(first, Ty::Int(1)) => self.select(&inputs),
             (Operator::Cast(Cast::Reinterpret), Some(ty)) => self.reinterpret(ty, &inputs),
+            // These can fail, which must not pass in silence.
+            (Operator::Binary(SignedDiv | UnsignedDiv | SignedRem | UnsignedRem), _)
+                if !modelled =>
+            {
+                let what = "a division of vectors or of integers over 128 bits".into();
+                Some(self.opaque(&expression.ty, inputs[..].into(), what))
+            }
             _ if !modelled => Some(self.unknown(&expression.ty, &inputs)),
             (Operator::Shuffle, _) => Some(self.unknown(&expression.ty, &inputs)),
             (Operator::Address(source), _) => {

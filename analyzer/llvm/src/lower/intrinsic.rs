@@ -113,9 +113,8 @@ impl<'a> Builder<'a, '_> {
     ) -> Option<Operands> {
         use Type::{Float, Int, Pointer};
         let mut value = Operands::new();
-        let binary = |op, left, right| {
-            move |to| Op::Binary { to, op, left, right, overflow: Overflow::Ignored }
-        };
+        let binary =
+            |op, left, right, overflow| move |to| Op::Binary { to, op, left, right, overflow };
         match (intrinsic, types, inputs) {
             (Intrinsic::Nothing, ..) => {
                 value.extend(self.layout.leaves(ty).iter().map(|leaf| Operand::Unknown(leaf.1)));
@@ -139,9 +138,12 @@ impl<'a> Builder<'a, '_> {
             (Intrinsic::Choose(predicate), [Int(a), Int(b)], &[left, right]) if a == b => {
                 value.push(self.choose(predicate, left, right, right));
             }
-            (Intrinsic::Absolute, &[Int(bits), _], &[number, _]) => {
+            (Intrinsic::Absolute, &[Int(bits), _], &[number, least_is_undefined]) => {
                 let zero = Operand::int(bits, 0);
-                let negated = self.compute(Int(bits), binary(BinaryOp::Sub, zero, number));
+                let undefined = least_is_undefined.constant() == Some(-1);
+                let overflow = if undefined { Overflow::Signed } else { Overflow::Ignored };
+                let negated =
+                    self.compute(Int(bits), binary(BinaryOp::Sub, zero, number, overflow));
                 value.push(self.choose(Predicate::SignedGreaterOrEqual, number, zero, negated));
             }
             (Intrinsic::MultiplyAdd, &[ty @ Float(_), b, c], &[left, right, addend])
@@ -154,7 +156,8 @@ impl<'a> Builder<'a, '_> {
             (Intrinsic::Checked(op, signed), &[Int(a), Int(b)], &[left, right]) if a == b => {
                 let overflows =
                     self.compute(Int(1), |to| Op::Overflows { to, op, signed, left, right });
-                value = smallvec![self.compute(Int(a), binary(op, left, right)), overflows];
+                let wrapped = self.compute(Int(a), binary(op, left, right, Overflow::Ignored));
+                value = smallvec![wrapped, overflows];
             }
             (Intrinsic::SanitizerTrap, _, [kind]) => {
                 self.checks.trap(self.current(), Trap::from_number(kind.constant()?));

@@ -245,6 +245,9 @@ impl<'a> Builder<'a, '_> {
         self.resolve_forward_uses()?;
         self.checks.remove(&mut self.draft, &self.phis);
         phi::to_copies(&mut self.draft, self.phis);
+        if let Some(&assume) = self.unit.addresses.get(&Name::Text(b"__VERIFIER_assume")) {
+            self.draft.branch_on_assumptions(assume);
+        }
         Ok(self.draft)
     }
 }

@@ -3,6 +3,7 @@
 //! Nothing here removes an operation that can fail, or an uninitialised value. What is folded away
 //! leaves a *mark*, a copy that does nothing, which stays if nothing else shows its source line.
 
+mod assume;
 mod blocks;
 mod copies;
 mod promote;
@@ -60,9 +61,13 @@ impl Draft {
 
     pub(crate) fn simplify(mut self) -> Body {
         // Until promotion, a variable has the same value wherever it is read, as in SSA.
-        self.branch_on_comparisons();
-        self.remove_unused();
-        self.thread_branches();
+        for _ in 0..thread::MAX_STEPS {
+            self.branch_on_comparisons();
+            self.remove_unused();
+            if !self.thread_branches() {
+                break;
+            }
+        }
         self.promote();
         self.merge_blocks();
         self.assign_directly();

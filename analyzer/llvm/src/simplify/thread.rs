@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::{Draft, cleared, is_mark, mark};
 
 /// How many negations and conversions of one condition are looked through.
-const MAX_STEPS: usize = 16;
+pub(super) const MAX_STEPS: usize = 16;
 
 /// The variable and its sense, if the result is nonzero just when that is, or just when it is not.
 fn truth(op: &Op) -> Option<(Var, bool)> {
@@ -71,7 +71,8 @@ impl Draft {
     }
 
     /// Where a block does nothing but branch on a phi, has its predecessors branch instead.
-    pub(super) fn thread_branches(&mut self) {
+    /// Says whether any does, as its new condition may be a negation.
+    pub(super) fn thread_branches(&mut self) -> bool {
         let mut jumps = Vec::new();
         for (from, block) in self.body.blocks.iter().enumerate() {
             if let (Terminator::Jump(to), Some(last)) =
@@ -84,12 +85,12 @@ impl Draft {
             }
         }
         if jumps.is_empty() {
-            return;
+            return false;
         }
         let (uses, mut predecessors) = (self.use_counts(), self.predecessor_counts());
         // The outer operator comes later, and leaves a branch on the phi of the inner one.
         jumps.sort_unstable();
-        let blocks = &mut self.body.blocks;
+        let (blocks, mut changed) = (&mut self.body.blocks, false);
         for &(join, from, phi) in jumps.iter().rev() {
             let Terminator::Branch { condition, then, otherwise } = blocks[join].terminator else {
                 continue;
@@ -118,10 +119,12 @@ impl Draft {
             };
             block.terminator.successors_mut(|to| predecessors[to.index()] += 1);
             predecessors[join] -= 1;
+            changed = true;
             if predecessors[join] == 0 {
                 let mut gone = std::mem::replace(&mut blocks[join], cleared());
                 gone.terminator.successors_mut(|to| predecessors[to.index()] -= 1);
             }
         }
+        changed
     }
 }

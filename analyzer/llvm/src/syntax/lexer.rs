@@ -132,6 +132,15 @@ pub(crate) fn decimal(digits: &[u8]) -> Option<u64> {
     })
 }
 
+/// The number that follows `prefix` at the start of `text`, and the rest.
+#[inline]
+pub(crate) fn number_after<'t>(prefix: &[u8], text: &'t [u8]) -> Option<(u64, &'t [u8])> {
+    let text = text.strip_prefix(prefix)?;
+    let (digits, rest) =
+        text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    Some((decimal(digits)?, rest))
+}
+
 /// The bytes that the inside of a string stands for.
 pub(crate) fn unescape(mut text: &[u8]) -> Vec<u8> {
     let hex = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);

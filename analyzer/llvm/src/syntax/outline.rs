@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::Cursor;
 use super::layout::Layout;
-use super::lexer::{Name, Token, decimal, unescape_text};
+use super::lexer::{Name, Token, number_after, unescape_text};
 use super::types::{Ty, Types};
 use crate::error::{Parsed, fail};
 
@@ -16,12 +16,34 @@ pub(crate) struct Outline<'a> {
     pub(crate) types: Types<'a>,
     /// Functions, variables and aliases, in order.
     pub(crate) symbols: Vec<usize>,
-    /// What follows the `=` of each numbered metadata node.
-    pub(crate) nodes: FxHashMap<u64, usize>,
+    pub(crate) nodes: Nodes,
     /// The nodes that are a `DIFile`, in order.
     pub(crate) files: Vec<usize>,
     /// The attribute groups that say `noreturn`.
     pub(crate) no_return_groups: FxHashSet<&'a [u8]>,
+}
+
+/// What follows the `=` of each numbered metadata node.
+#[derive(Default)]
+pub(crate) struct Nodes {
+    /// LLVM prints them in order, from 0.
+    in_order: Vec<usize>,
+    others: FxHashMap<u64, usize>,
+}
+
+impl Nodes {
+    fn insert(&mut self, number: u64, at: usize) {
+        if number == self.in_order.len() as u64 {
+            self.in_order.push(at);
+        } else {
+            self.others.insert(number, at);
+        }
+    }
+
+    pub(crate) fn get(&self, number: u64) -> Option<usize> {
+        let in_order = usize::try_from(number).ok().and_then(|index| self.in_order.get(index));
+        in_order.or_else(|| self.others.get(&number)).copied()
+    }
 }
 
 impl<'a> Outline<'a> {
@@ -43,11 +65,14 @@ impl<'a> Outline<'a> {
 
     /// Half of a module is metadata, so the form that LLVM prints is taken without tokens.
     fn metadata(&mut self, text: &'a [u8], at: usize) -> Parsed<usize> {
-        let digits = text[at + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let Some(number) = decimal(&text[at + 1..][..digits]) else { return item_end(text, at) };
-        let mut node = at + 1 + digits;
-        if text[node..].starts_with(b" = !") {
-            node += 3;
+        let Some((number, rest)) = number_after(b"!", &text[at..]) else {
+            return item_end(text, at);
+        };
+        let mut node = text.len() - rest.len();
+        if let Some(start) =
+            [" = !", " = distinct !"].iter().find(|s| rest.starts_with(s.as_bytes()))
+        {
+            node += start.len() - 1;
         } else {
             let mut cursor = Cursor::new(text, node, &self.types);
             cursor.expect(Token::Equals, "`=`")?;
