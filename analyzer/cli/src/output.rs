@@ -14,6 +14,9 @@ use tempfile::NamedTempFile;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
+/// Names for files that are already open. Whoever opened them would not see a replacement.
+const DESCRIPTORS: [&str; 3] = ["/dev/stderr", "/dev/fd", "/proc"];
+
 pub(crate) type Sink<'a> = BufWriter<&'a mut dyn Write>;
 
 /// Writes a line to standard error, where a failure has nowhere to be reported.
@@ -57,7 +60,7 @@ impl Destination {
         match fs::metadata(path) {
             _ if path == Path::new("-") || path == Path::new("/dev/stdout") => Ok(Self::Stdout),
             Ok(found) if found.is_dir() => bail!("cannot write {}: a directory", path.display()),
-            Ok(found) if !found.is_file() || path.starts_with("/dev") => {
+            Ok(found) if !found.is_file() || DESCRIPTORS.iter().any(|d| path.starts_with(d)) => {
                 Ok(Self::Special(path.to_owned()))
             }
             _ => {

@@ -19,4 +19,4 @@ pub use format::Format;
 pub use line::printable;
 pub use manual::Page;
 pub use report::{Report, Settings};
-pub use source::normalize;
+pub use source::real_path;

@@ -25,11 +25,10 @@ impl Source {
     pub(crate) fn new(file: &SourceFile, root: &Path) -> Source {
         let directory = root.join(&file.directory);
         let path = directory.join(&file.path);
-        let whole = normalize(&path);
-        let name = match whole.strip_prefix(root) {
-            Ok(relative) => relative,
-            Err(_) if directory == root => Path::new(&file.path),
-            Err(_) => &whole,
+        let name = match relative_to(root, &path) {
+            Some(relative) => relative,
+            None if real_path(&directory) == root => file.path.clone().into(),
+            None => normalize(&path),
         };
         Source { name: name.to_string_lossy().into_owned(), path, text: OnceCell::new() }
     }
@@ -69,8 +68,19 @@ fn split_lines(bytes: &[u8]) -> Vec<Range<usize>> {
     lines
 }
 
+/// The name of `path` under `root`, even if the compiler came there through a symbolic link.
+pub(crate) fn relative_to(root: &Path, path: &Path) -> Option<PathBuf> {
+    let under_root = |whole: PathBuf| Some(whole.strip_prefix(root).ok()?.to_owned());
+    under_root(normalize(path)).or_else(|| under_root(real_path(path)))
+}
+
+/// One spelling for each absolute path, whether or not the file exists.
+pub fn real_path(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| normalize(path))
+}
+
 /// Resolves `.` and `..` in an absolute path without asking the file system.
-pub fn normalize(path: &Path) -> PathBuf {
+pub(crate) fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {
         match component {

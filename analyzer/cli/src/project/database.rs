@@ -3,7 +3,7 @@
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use parfix_report::normalize;
+use parfix_report::real_path;
 use serde::Deserialize;
 
 use super::Member;
@@ -50,7 +50,7 @@ fn member(entry: Entry, base: &Path) -> Result<Option<Member>> {
     let modes = input.map_or_else(Modes::default, |input| input.modes.clone());
     let Some(flags) = invocation.flags_for(&entry.file, &modes) else { return Ok(None) };
     Ok(Some(Member {
-        source: normalize(&directory.join(&entry.file)),
+        source: real_path(&directory.join(&entry.file)),
         target: invocation.output.and_then(|object| target(&object)).map(|dir| directory.join(dir)),
         unit: Unit { path: entry.file, flags, directory: Some(directory) },
     }))

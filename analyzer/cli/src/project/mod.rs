@@ -10,7 +10,7 @@ use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use parfix_ir::Program;
-use parfix_report::normalize;
+use parfix_report::real_path;
 use runtime::Executor;
 
 pub(crate) use invocation::{Input, Invocation, Stage};
@@ -83,7 +83,7 @@ impl Project<'_> {
 
 fn absolute(path: &Path) -> Result<PathBuf> {
     let whole = path::absolute(path).with_context(|| format!("`{}` is no path", path.display()))?;
-    Ok(normalize(&whole))
+    Ok(real_path(&whole))
 }
 
 /// Makes the paths in the user's flags absolute, as a database's units compile elsewhere.

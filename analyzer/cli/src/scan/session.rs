@@ -8,7 +8,7 @@ use std::path::{self, Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use parfix_report::normalize;
+use parfix_report::real_path;
 use serde::{Deserialize, Serialize};
 
 const VARIABLE: &str = "PARFIX_SCAN_SESSION";
@@ -66,7 +66,7 @@ impl Session {
 
     /// A path as the user who started the scan would write it.
     pub(super) fn shorten(&self, path: &Path) -> PathBuf {
-        let whole = normalize(&path::absolute(path).unwrap_or_else(|_| path.to_owned()));
+        let whole = real_path(&path::absolute(path).unwrap_or_else(|_| path.to_owned()));
         whole.strip_prefix(&self.root).unwrap_or(&whole).to_owned()
     }
 }

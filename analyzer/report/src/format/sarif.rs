@@ -10,7 +10,7 @@ use parfix_ir::Place;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::source::normalize;
+use crate::source::{normalize, relative_to};
 use crate::{Page, Report};
 
 const SCHEMA: &str =
@@ -130,10 +130,9 @@ fn rule(check: Check) -> Value {
 }
 
 fn artifact(path: &Path, root: &Path) -> Value {
-    let path = normalize(path);
-    match path.strip_prefix(root) {
-        Ok(relative) => json!({"uri": percent_encode(relative), "uriBaseId": "%SRCROOT%"}),
-        Err(_) => json!({"uri": format!("file://{}", percent_encode(&path))}),
+    match relative_to(root, path) {
+        Some(relative) => json!({"uri": percent_encode(&relative), "uriBaseId": "%SRCROOT%"}),
+        None => json!({"uri": format!("file://{}", percent_encode(&normalize(path)))}),
     }
 }
 
