@@ -4,8 +4,9 @@ use parfix_ir::{BinaryOp, Cast, Datum, Operand, Type};
 
 use crate::error::{Parsed, fail};
 use crate::path::{Path, displaced};
+use crate::syntax::expression::{Expression, Operator};
 use crate::syntax::types::{Parts, Ty};
-use crate::syntax::value::{Expression, Operator, Typed, Value, zero};
+use crate::syntax::value::{Typed, Value, zero};
 use crate::unit::Unit;
 
 impl<'a> Unit<'a> {

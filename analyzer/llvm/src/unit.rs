@@ -1,5 +1,6 @@
 //! One input: its outline, and what its names mean in the linked program.
 
+use memchr::memchr;
 use parfix_ir::{FileId, Operand};
 use rustc_hash::FxHashMap;
 
@@ -28,9 +29,15 @@ impl<'a> Unit<'a> {
             if text.starts_with(b"BC\xC0\xDE") {
                 return fail(0, "this is LLVM bitcode, not text: name the file `.bc`");
             }
+            // A comment would swallow the whole of such a file.
+            if let (None, Some(at)) = (memchr(b'\n', text), memchr(b'\r', text)) {
+                return fail(
+                    at,
+                    "lines end in a lone carriage return: save the file with LF or CRLF",
+                );
+            }
             let outline = Outline::parse(text)?;
-            let symbol =
-                |&at| Cursor::new(text, at, &outline.types).symbol(&outline.no_return_groups);
+            let symbol = |&at| Cursor::new(text, at, &outline.types).symbol(&outline.groups);
             let symbols = outline.symbols.iter().map(symbol).collect::<Parsed<_>>()?;
             let (addresses, files) = Default::default();
             Ok(Unit { name, text, outline, symbols, addresses, files })

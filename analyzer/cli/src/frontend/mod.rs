@@ -52,9 +52,7 @@ pub(crate) fn load(units: &[Unit], clang: Option<&Path>, executor: &Executor) ->
             |(module, &kind): (&Module, _)| module.name == error.module && kind == Kind::Text;
         match modules.iter().zip(&kinds).any(is_text) {
             true => anyhow!(error),
-            false => {
-                anyhow!("{}: {} (line {} of its LLVM IR)", error.module, error.cause, error.line)
-            }
+            false => anyhow!("{}: {}", error.module, error.cause),
         }
     })
 }
@@ -69,8 +67,8 @@ impl Unit {
         let metadata = fs::metadata(&path).with_context(|| cannot_read(&path))?;
         Ok(match path.extension().and_then(|extension| extension.to_str()) {
             _ if metadata.is_dir() => bail!("{} is a directory", path.display()),
-            Some("ll") => Kind::Text,
-            Some("bc") => Kind::Bitcode,
+            Some("ll" | "LL") => Kind::Text,
+            Some("bc" | "BC") => Kind::Bitcode,
             Some("c" | "i" | "cpp" | "cc" | "cxx" | "c++" | "cp" | "C" | "CPP" | "ii") => {
                 Kind::Source
             }

@@ -6,9 +6,10 @@ use super::Builder;
 use super::values::Operands;
 use crate::error::Parsed;
 use crate::simplify::DECLARATION;
+use crate::syntax::expression::operator;
 use crate::syntax::lexer::{Name, Token};
 use crate::syntax::types::Ty;
-use crate::syntax::value::{Value, operator};
+use crate::syntax::value::Value;
 
 impl<'a> Builder<'a, '_> {
     /// Parses a `call`, or an `invoke` or a `callbr` up to its labels.

@@ -6,8 +6,8 @@ use smallvec::smallvec;
 use super::Builder;
 use super::values::Operands;
 use crate::error::{Parsed, fail};
+use crate::syntax::expression::{Expression, Flags, Operator, member};
 use crate::syntax::types::Ty;
-use crate::syntax::value::{Expression, Flags, Operator, member};
 
 impl<'a> Builder<'a, '_> {
     /// The result, and whether it points to the last field of a struct.

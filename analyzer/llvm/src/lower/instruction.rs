@@ -5,8 +5,8 @@ use parfix_ir::{Op, Operand};
 use super::Builder;
 use super::values::Operands;
 use crate::error::Parsed;
+use crate::syntax::expression::operator;
 use crate::syntax::lexer::{Name, Token};
-use crate::syntax::value::operator;
 
 impl<'a> Builder<'a, '_> {
     /// Returns whether the instruction ends its block.

@@ -1,12 +1,12 @@
 //! What functions, variables and aliases say of themselves, and attributes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Metadata};
 use super::lexer::{Name, Token};
 use super::types::{FunctionTy, Ty};
 use super::value::Typed;
-use crate::error::Parsed;
+use crate::error::{Parsed, fail};
 
 /// Ordered so that the linker prefers the greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +61,15 @@ pub(crate) struct Attributes {
     pub(crate) align: Option<u32>,
 }
 
+/// The attribute groups of a module.
+#[derive(Default)]
+pub(crate) struct Groups<'a> {
+    /// Whether each says `noreturn`.
+    pub(crate) no_return: FxHashMap<&'a [u8], bool>,
+    /// Whether a compiler printed the module, so that a group is missing only if the end is.
+    pub(crate) complete: bool,
+}
+
 fn linkage(word: &[u8]) -> Option<Linkage> {
     Some(match word {
         b"private" => Linkage::Private,
@@ -75,8 +84,8 @@ fn linkage(word: &[u8]) -> Option<Linkage> {
 }
 
 impl<'a> Cursor<'a, '_> {
-    pub(crate) fn symbol(&mut self, no_return_groups: &FxHashSet<&[u8]>) -> Parsed<Symbol<'a>> {
-        if self.token == Token::Global { self.variable() } else { self.function(no_return_groups) }
+    pub(crate) fn symbol(&mut self, groups: &Groups) -> Parsed<Symbol<'a>> {
+        if self.token == Token::Global { self.variable() } else { self.function(groups) }
     }
 
     /// Skips one attribute of any kind, with its argument.
@@ -150,7 +159,7 @@ impl<'a> Cursor<'a, '_> {
         self.skip()
     }
 
-    fn function(&mut self, no_return_groups: &FxHashSet<&[u8]>) -> Parsed<Symbol<'a>> {
+    fn function(&mut self, groups: &Groups) -> Parsed<Symbol<'a>> {
         let defined = self.advance() == b"define";
         let mut debug = None;
         while self.token == Token::MetadataName {
@@ -180,7 +189,16 @@ impl<'a> Cursor<'a, '_> {
         }
         let mut no_return = false;
         while if defined { self.token != Token::OpenBrace } else { self.on_same_line() } {
-            no_return |= self.slice == b"noreturn" || no_return_groups.contains(self.slice);
+            no_return |= match groups.no_return.get(self.slice) {
+                None if self.token == Token::AttributeGroup && groups.complete => {
+                    let group = self.slice.escape_ascii();
+                    return fail(
+                        self.at,
+                        format!("`{group}` is not defined; is the file cut short?"),
+                    );
+                }
+                group => group == Some(&true) || self.slice == b"noreturn",
+            };
             self.skip_function_property(&mut debug)?;
         }
         let header = FunctionHeader { ty, parameters, no_return, body: defined.then_some(self.at) };

@@ -1,6 +1,7 @@
 //! The grammar of LLVM IR outside function bodies: tokens, types, constants and headers.
 
 pub(crate) mod cursor;
+pub(crate) mod expression;
 pub(crate) mod header;
 pub(crate) mod layout;
 pub(crate) mod lexer;

@@ -4,6 +4,7 @@ use memchr::{memchr, memchr3, memrchr2};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::Cursor;
+use super::header::Groups;
 use super::layout::Layout;
 use super::lexer::{Name, Token, number_after, unescape_text};
 use super::types::{Ty, Types};
@@ -19,8 +20,7 @@ pub(crate) struct Outline<'a> {
     pub(crate) nodes: Nodes,
     /// The nodes that are a `DIFile`, in order.
     pub(crate) files: Vec<usize>,
-    /// The attribute groups that say `noreturn`.
-    pub(crate) no_return_groups: FxHashSet<&'a [u8]>,
+    pub(crate) groups: Groups<'a>,
 }
 
 /// What follows the `=` of each numbered metadata node.
@@ -127,14 +127,14 @@ impl<'a> Outline<'a> {
             (_, b"attributes") => {
                 cursor.advance();
                 let group = cursor.expect(Token::AttributeGroup, "an attribute group")?;
+                let no_return = self.groups.no_return.entry(group).or_default();
                 while !matches!(cursor.token, Token::CloseBrace | Token::End | Token::Invalid) {
-                    if cursor.advance() == b"noreturn" {
-                        self.no_return_groups.insert(group);
-                    }
+                    *no_return |= cursor.advance() == b"noreturn";
                 }
                 cursor.expect(Token::CloseBrace, "`}`")?;
             }
-            (_, b"source_filename" | b"module" | b"uselistorder" | b"uselistorder_bb") => {}
+            (_, b"source_filename") => self.groups.complete = true,
+            (_, b"module" | b"uselistorder" | b"uselistorder_bb") => {}
             // Comdats, and the summaries of link-time optimisation.
             (_, [b'$' | b'^', ..]) => {}
             _ => return cursor.expected("a definition or a declaration of LLVM IR"),

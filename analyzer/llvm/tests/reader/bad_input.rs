@@ -34,6 +34,10 @@ fn an_error_names_the_file_the_place_and_the_cause() {
     for (text, expected) in [
         ("define void @f() {\n", "1:18: the file ends inside the body of this function"),
         ("@s = global [2 x i8] c\"a", "1:23: the file ends inside this string"),
+        (
+            "; a\r@a = global i8 0",
+            "1:4: lines end in a lone carriage return: save the file with LF or CRLF",
+        ),
         ("%T = type { i8, %T }", "1:11: the type `%T` contains itself"),
         ("BC\u{0}", "1:1: expected a definition or a declaration of LLVM IR, found `BC`"),
         (
@@ -75,7 +79,12 @@ fn nesting_and_size_have_limits() {
 }
 
 #[test]
-fn a_file_that_is_cut_inside_an_item_is_refused() {
+fn a_file_that_is_cut_short_is_refused() {
+    let (_, plain) = &fixtures("checksum-22-O0")[0];
+    for (end, _) in plain.match_indices("\n}\n") {
+        let error = read(&[&plain[..end + 3]]).unwrap_err();
+        assert!(error.cause.ends_with("is the file cut short?"), "{error}");
+    }
     let (_, text) = &fixtures("checksum-14-O0-g")[0];
     let (start, end) = (text.find("define").unwrap() + 1, text.rfind("DILocation").unwrap());
     for length in (start..end).step_by(97) {
