@@ -1,1 +1,31 @@
-//! Abstract domains of the Parfix analyzer.
+//! The abstract domains of the Parfix analyzer. Nothing here knows of C or of the IR.
+//!
+//! They stack: [`Int`], [`Float`] and [`Pointer`] make a [`Value`]; values make the [`Contents`] of
+//! an [`Object`]; objects sit in a persistent [`Map`]. Every shared value is immutable, and no
+//! result depends on what happens to be shared.
+//!
+//! This crate is internal to the `parfix` binary and has no stable interface.
+
+mod contents;
+mod fill;
+mod float;
+mod int;
+mod map;
+mod merge;
+mod object;
+mod offset;
+mod pointer;
+mod targets;
+mod value;
+
+pub use contents::{Contents, Length};
+pub use fill::Fill;
+pub use float::{Float, Orderings};
+pub use int::{Arithmetic, Int, Relation, Sign};
+pub use map::{Change, Map, Patch, Pick};
+pub use merge::{Merge, Truth};
+pub use object::{Object, Size, StringLength};
+pub use offset::Offset;
+pub use pointer::{Nullness, Pointer};
+pub use targets::{Age, ObjectId, Targets};
+pub use value::{ArgcLink, Scalar, Value};

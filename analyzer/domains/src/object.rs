@@ -1,0 +1,270 @@
+//! An object: its size, its bytes, and where a string in it ends.
+
+use crate::{Contents, Fill, Length, Merge, Offset, Pointer, Truth, Value};
+
+/// A number of bytes in `lo..=hi`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Size {
+    /// The least.
+    pub lo: i64,
+    /// The most.
+    pub hi: i64,
+}
+
+impl Size {
+    /// No object is larger: an allocation of more fails.
+    pub const MAX: i64 = 1 << 56;
+
+    /// One size.
+    pub fn exact(bytes: u64) -> Size {
+        Size::range(bytes.into(), bytes.into())
+    }
+
+    /// The sizes in `lo..=hi` that an object can have.
+    pub fn range(lo: u128, hi: u128) -> Size {
+        let limit = |bytes: u128| bytes.min(Size::MAX as u128) as i64;
+        Size { lo: limit(lo), hi: limit(hi) }
+    }
+
+    /// The sizes of both.
+    pub fn join(self, other: Size) -> Size {
+        Size { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
+    }
+
+    fn merge(self, new: Size, merge: Merge) -> Size {
+        let joined = self.join(new);
+        if merge.thresholds(self.lo == self.hi).is_none() {
+            return joined;
+        }
+        let lo = if joined.lo < self.lo { joined.lo.min(1) } else { self.lo };
+        Size { lo, hi: if joined.hi > self.hi { Size::MAX } else { self.hi } }
+    }
+}
+
+/// What is known of the string that starts at some offsets of an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StringLength {
+    /// The number of bytes before the first zero, or before the end of the object.
+    pub length: Size,
+    /// Whether a zero comes before the end of the object.
+    pub terminated: Truth,
+}
+
+/// One object, or what several have in common.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Object {
+    /// Its size.
+    pub size: Size,
+    contents: Contents,
+    /// Some byte of the object in this range of offsets is zero. The contents cannot say so when
+    /// the length of a string varies.
+    terminator: Option<Size>,
+    /// Whether the last byte is zero, whatever the size.
+    ends_with_zero: bool,
+}
+
+impl Object {
+    /// An object with these contents.
+    pub fn new(size: Size, contents: Contents) -> Object {
+        Object { size, contents, terminator: None, ends_with_zero: false }
+    }
+
+    /// A string that fills its object. Its characters are among `characters`.
+    pub fn string(length: Size, characters: Fill, big_endian: bool) -> Object {
+        let mut contents = Contents::filled(characters.join(Fill::ZERO), big_endian);
+        contents.fill(0..length.lo, characters);
+        contents.fill(length.hi..i64::MAX, Fill::ZERO);
+        let size = Size::range(length.lo as u128 + 1, length.hi as u128 + 1);
+        Object { size, contents, terminator: None, ends_with_zero: true }
+    }
+
+    /// The same, known to end with a zero byte.
+    pub fn ending_with_zero(self) -> Object {
+        Object { ends_with_zero: true, ..self }
+    }
+
+    /// Its bytes.
+    #[inline]
+    pub fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    /// Whether its last byte is zero, so that a byte that is not has another after it.
+    pub fn ends_with_zero(&self) -> bool {
+        self.ends_with_zero
+            || self.size.lo > 0
+                && self.contents.summary(self.size.lo - 1..self.size.hi) == Fill::ZERO
+    }
+
+    /// Writes a scalar at one of `at`, for certain if `strong`. At least `room` bytes of the object
+    /// start at that place.
+    #[inline]
+    pub fn write(&mut self, at: &Offset, bytes: u32, value: Value, strong: bool, room: i64) {
+        match at.as_exact() {
+            Some(offset) if strong => self.contents.write(offset, bytes, value),
+            _ => self.contents.write_weakly(at, bytes, value),
+        }
+        if !value.is_zero() {
+            self.may_erase_zeros(at, bytes.into(), room);
+        } else if strong && bytes == 1 && at.as_exact().is_none() {
+            self.terminator = Some(Size { lo: at.lo(), hi: at.hi() });
+        }
+    }
+
+    /// Records that a read of `bytes` at `offset` gives only `value`.
+    pub fn refine(&mut self, offset: i64, bytes: u32, value: Value) {
+        self.contents.write(offset, bytes, value);
+    }
+
+    /// Writes `length` bytes of `fill` at one of `at`, like [`write`](Self::write).
+    pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, room: i64) {
+        let certain = if strong { at.hi()..at.lo() + length.lo } else { 0..0 };
+        let unit = length.unit.min(length.hi as u64).clamp(1, u32::MAX.into());
+        if certain != (at.lo()..at.hi() + length.hi) && length.hi > 0 {
+            let steps = Offset::range(0, length.hi - unit as i64, unit);
+            self.contents.fill_each(&at.plus(&steps), unit as u32, fill);
+        }
+        self.contents.fill(certain, fill);
+        if fill != Fill::ZERO {
+            self.may_erase_zeros(at, length.hi, room);
+        }
+    }
+
+    /// Copies from `source` to one of `at`, like [`write`](Self::write).
+    pub fn copy(
+        &mut self,
+        at: &Offset,
+        source: (&Object, &Offset),
+        length: Length,
+        strong: bool,
+        room: i64,
+    ) {
+        let (source, from) = source;
+        self.contents.copy(at, &source.contents, from, length, strong);
+        self.may_erase_zeros(at, length.hi, room);
+        let copied = |zero: &Size| from.hi() <= zero.lo && zero.hi < from.lo() + length.lo;
+        if let Some(zero) = source.terminator.filter(|zero| strong && copied(zero)) {
+            let (lo, hi) = (zero.lo - from.hi() + at.lo(), zero.hi - from.lo() + at.hi());
+            self.terminator = Some(Size { lo, hi: hi.min(Size::MAX) });
+        }
+    }
+
+    /// Writes a string of `length` and its terminator at one of `at`. It fits.
+    pub fn write_string(&mut self, at: &Offset, length: Size, characters: Fill, strong: bool) {
+        let mut written = self.clone();
+        let bytes = Length::range(length.lo + 1, length.hi + 1);
+        written.fill(at, bytes, characters.join(Fill::ZERO), true, 0);
+        written.contents.fill(at.hi()..at.lo() + length.lo, characters);
+        let zero = Size { lo: at.lo() + length.lo, hi: (at.hi() + length.hi).min(Size::MAX) };
+        if zero.lo == zero.hi {
+            written.contents.fill(zero.lo..zero.lo + 1, Fill::ZERO);
+        }
+        written.terminator = Some(zero);
+        // The last byte was either left alone or is the new terminator.
+        written.ends_with_zero = self.ends_with_zero();
+        *self = if strong { written } else { self.merge(&written, Merge::Join) };
+    }
+
+    /// The same object after `realloc`.
+    pub fn resized(&self, size: Size) -> Object {
+        let mut contents = self.contents.clone();
+        contents.fill(self.size.hi..i64::MAX, Fill::GARBAGE);
+        contents.add_garbage(self.size.lo..self.size.hi);
+        let terminator = self.zero_from(0).filter(|zero| zero.hi < size.lo);
+        Object { size, contents, terminator, ends_with_zero: false }
+    }
+
+    /// The same after any of its bytes may have been set to one of `fill`, unless that is itself.
+    pub fn blurred(&self, fill: Fill) -> Option<Object> {
+        let same =
+            self.terminator.is_none() && !self.ends_with_zero && self.contents.is_blurred(fill);
+        (!same).then(|| Object::new(self.size, self.contents.blurred(fill)))
+    }
+
+    /// The same with each pointer replaced by what `replace` gives, or `None` if it gives nothing.
+    pub fn map_pointers(&self, replace: impl Fn(&Pointer) -> Option<Pointer>) -> Option<Object> {
+        Some(Object { contents: self.contents.map_pointers(replace)?, ..*self })
+    }
+
+    /// The string at any of `at`, which are within the object.
+    pub fn string_length(&self, at: &Offset) -> StringLength {
+        let (possible, _) = self.contents.find_zero(at.lo()..self.size.hi);
+        let lo = (possible.unwrap_or(self.size.lo) - at.hi()).max(0);
+        let to_end = self.size.hi - at.lo();
+        let (hi, terminated) = match self.zero_from(at.hi()) {
+            Some(zero) => ((zero.hi - at.lo()).min(to_end - 1), Truth::of(true)),
+            None if self.ends_with_zero => (to_end - 1, Truth::of(true)),
+            None if possible.is_none() => (to_end, Truth::of(false)),
+            None => (to_end, Truth::UNKNOWN),
+        };
+        StringLength { length: Size { lo: lo.min(hi).max(0), hi: hi.max(0) }, terminated }
+    }
+
+    /// An upper bound of `self`, the old object, and `new`.
+    pub fn merge(&self, new: &Object, merge: Merge) -> Object {
+        if self == new {
+            return self.clone();
+        }
+        let start = |object: &Object| object.terminator.map(|zero| zero.lo);
+        let terminator = match (start(self), start(new)) {
+            (None, None) => None,
+            (a, b) => {
+                let from = a.unwrap_or(i64::MAX).min(b.unwrap_or(i64::MAX));
+                let zero = |o: &Object| {
+                    o.terminator.or_else(|| o.zero_from(from)).or_else(|| o.zero_from(0))
+                };
+                zero(self).zip(zero(new)).map(|(a, b)| a.merge(b, merge))
+            }
+        };
+        let contents = match self.contents == new.contents {
+            true => self.contents.clone(),
+            false => self.contents.merge(&new.contents, merge),
+        };
+        let either = self.ends_with_zero || new.ends_with_zero || self.size != new.size;
+        let ends_with_zero = either && self.ends_with_zero() && new.ends_with_zero();
+        let size = self.size.merge(new.size, merge);
+        let mut merged = Object { size, contents, terminator, ends_with_zero };
+        if merged.size == self.size && merged.contents == self.contents {
+            // A fact that the unchanged contents imply is no news.
+            merged.terminator = merged.terminator.filter(|_| self.terminator.is_some());
+            merged.ends_with_zero &= self.ends_with_zero;
+        }
+        match merge {
+            Merge::Saturate if merged != *self => merged.saturated(),
+            _ => merged,
+        }
+    }
+
+    fn saturated(&self) -> Object {
+        let fill = self.contents.summary(0..self.size.hi).join(Fill::ANY);
+        let mut contents = self.contents.clone();
+        contents.fill(0..i64::MAX, fill);
+        Object::new(self.size, contents)
+    }
+
+    /// A range of offsets from `start` on that holds a zero byte of the object.
+    fn zero_from(&self, start: i64) -> Option<Size> {
+        let known = self.terminator.filter(|zero| zero.lo >= start);
+        let end = known.map_or(self.size.lo, |zero| zero.hi.min(self.size.hi));
+        let found = self
+            .contents
+            .find_zero(start..end)
+            .1
+            .filter(|&at| at < self.size.lo || known.is_some());
+        match (found, known) {
+            (Some(at), Some(zero)) if at >= self.size.lo => {
+                Some(Size { lo: zero.lo.min(at), hi: at })
+            }
+            (Some(at), _) => Some(Size { lo: at, hi: at }),
+            (None, known) => known,
+        }
+    }
+
+    /// Forgets the zeros that a write of up to `bytes` at one of `at` may have replaced.
+    #[inline]
+    fn may_erase_zeros(&mut self, at: &Offset, bytes: i64, room: i64) {
+        let end = at.hi() + bytes;
+        self.terminator = self.terminator.filter(|zero| end <= zero.lo || zero.hi < at.lo());
+        self.ends_with_zero &= bytes < room || end < self.size.lo;
+    }
+}
