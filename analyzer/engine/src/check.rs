@@ -100,6 +100,22 @@ impl CheckSet {
     }
 }
 
+impl std::ops::BitOr for CheckSet {
+    type Output = CheckSet;
+
+    fn bitor(self, other: CheckSet) -> CheckSet {
+        CheckSet(self.0 | other.0)
+    }
+}
+
+impl std::ops::BitAnd for CheckSet {
+    type Output = CheckSet;
+
+    fn bitand(self, other: CheckSet) -> CheckSet {
+        CheckSet(self.0 & other.0)
+    }
+}
+
 impl FromIterator<Check> for CheckSet {
     fn from_iter<I: IntoIterator<Item = Check>>(checks: I) -> Self {
         let mut set = CheckSet::default();

@@ -48,6 +48,8 @@ pub struct Options {
     pub fingerprint: bool,
     /// Whether to compute [`Analysis::invariants`](crate::Analysis::invariants).
     pub invariants: bool,
+    /// Whether the process is about to exit, so that freeing the states would only waste time.
+    pub exits_afterwards: bool,
 }
 
 impl Default for Options {
@@ -60,13 +62,14 @@ impl Default for Options {
             context: Context::Auto,
             max_call_depth: None,
             partition_returns: false,
-            widening_delay: 1,
+            widening_delay: 0,
             widening_period: 1,
             narrowing_iterations: 2,
             hardware_addresses: Vec::new(),
             libc: true,
             fingerprint: false,
             invariants: false,
+            exits_afterwards: false,
         }
     }
 }

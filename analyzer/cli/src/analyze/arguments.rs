@@ -202,6 +202,7 @@ impl Arguments {
         };
         options.max_call_depth = analysis.max_call_depth;
         options.partition_returns = analysis.partition.contains(&Partition::Return);
+        options.exits_afterwards = true;
         options.widening_delay = analysis.widening_delay;
         options.widening_period = analysis.widening_period;
         options.narrowing_iterations = analysis.narrowing_iterations;

@@ -47,8 +47,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
 
     let mut progress = Progress::default();
     let program = ManuallyDrop::new(progress.spin("reading", || project.load(&executor))?);
-    // Placeholder for `parfix_engine::analyze(&program, &options, &executor)`.
-    let analyze = || Err::<parfix_engine::Analysis, _>(Error::UnknownDomain(options.domain));
+    let analyze = || parfix_engine::analyze(&program, &options, &executor);
     let analysis = progress.spin(ANALYSING, analyze);
     let analysis = ManuallyDrop::new(analysis.map_err(|error| advise(error, &program))?);
     let report = progress.time("reporting", || {

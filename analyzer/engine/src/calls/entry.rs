@@ -1,0 +1,65 @@
+//! What goes into a routine, and what comes out.
+
+use parfix_domains::{Merge, Nullness, Object, Scalar, Value};
+use smallvec::SmallVec;
+
+use crate::fates::Fates;
+use crate::memory::{self, Memory, Objects};
+
+pub(crate) type Values = SmallVec<[Value; 2]>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Entry {
+    /// One per parameter.
+    pub arguments: Values,
+    /// The extra arguments of a variadic routine.
+    pub varargs: Option<Box<Object>>,
+    pub objects: Objects,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Return {
+    pub results: Values,
+    pub memory: Memory,
+}
+
+fn merge_values(old: &mut Values, new: &Values, merge: Merge) {
+    old.iter_mut().zip(new).for_each(|(old, new)| *old = old.merge(new, merge));
+}
+
+impl Entry {
+    pub(crate) fn merge(&mut self, new: &Entry, merge: Merge) {
+        merge_values(&mut self.arguments, &new.arguments, merge);
+        if let (Some(old), Some(new)) = (&mut self.varargs, &new.varargs) {
+            **old = old.merge(new, merge);
+        }
+        memory::merge_objects(&mut self.objects, &new.objects, merge);
+    }
+
+    pub(crate) fn rename(&mut self, fates: &Fates) {
+        fates.rename_values(&mut self.arguments);
+        if let Some(renamed) = self.varargs.as_deref().and_then(|varargs| fates.rename_in(varargs))
+        {
+            self.varargs = Some(Box::new(renamed));
+        }
+        memory::rename(&mut self.objects, fates, |_| true);
+    }
+}
+
+impl Return {
+    pub(crate) fn merge(&mut self, new: &Return, merge: Merge) {
+        merge_values(&mut self.results, &new.results, merge);
+        self.memory.merge(&new.memory, merge);
+    }
+}
+
+/// Tells results apart as callers do: negative, zero or null, positive or not null, or mixed.
+pub(crate) fn class_of(results: &[Value]) -> u8 {
+    match results {
+        [only] if only.is_zero() => 1,
+        [Value { scalar: Scalar::Int(int), .. }] if int.signed().1 < 0 => 2,
+        [Value { scalar: Scalar::Int(int), .. }] if int.signed().0 > 0 => 3,
+        [Value { scalar: Scalar::Pointer(pointer), .. }] if pointer.null == Nullness::Never => 3,
+        _ => 0,
+    }
+}

@@ -1,0 +1,73 @@
+//! Making a routine's locals, and ending their lives.
+
+use parfix_domains::{Age, Contents, Fill, Object, ObjectId, Size, Value};
+
+use super::{Entry, Return};
+use crate::fates::{DIES, Fates};
+use crate::memory::{self, Memory};
+use crate::setting::{RoutineId, Setting, SiteId};
+use crate::state::Reached;
+
+/// The state at the start of a routine.
+pub(super) fn enter(setting: &Setting, routine: RoutineId, entry: &Entry) -> Reached {
+    let (body, locals) = (setting.body(routine), setting.routines[routine].locals.clone());
+    let mut objects = entry.objects.clone();
+    let slots = body.slots.iter().map(|slot| {
+        let contents = Contents::filled(Fill::GARBAGE, setting.big_endian());
+        (!slot.dynamic).then(|| Object::new(Size::exact(slot.shape.bytes), contents))
+    });
+    for (object, site) in slots.chain([entry.varargs.as_deref().cloned()]).zip(locals) {
+        if let Some(object) = object.filter(|_| setting.site(site).fixed.is_none()) {
+            objects.insert(ObjectId::new(site, Age::Recent), object);
+        }
+    }
+    let value = |var: &_| match body.parameters.iter().position(|parameter| parameter == var) {
+        Some(position) => entry.arguments[position],
+        None => Value::garbage(setting.bits(body.type_of(*var))),
+    };
+    let values = setting.code(routine).blocks[0].live.iter().map(value).collect();
+    Reached { values, memory: Memory { objects, fates: Fates::default() } }
+}
+
+/// Ends the lives of a routine's locals. In a recursion, the old ones belong to outer calls.
+pub(super) fn leave(setting: &Setting, routine: RoutineId, returned: Return) -> Return {
+    let locals = setting.routines[routine].locals.clone();
+    let ages: &[Age] = if setting.groups.is_recursive(routine) {
+        &[Age::Recent]
+    } else {
+        &[Age::Recent, Age::Old]
+    };
+    bury(setting, locals, ages, returned)
+}
+
+/// Ends the lives of the frames of a recursion, when its outermost call returns.
+pub(super) fn leave_cycle(setting: &Setting, routine: RoutineId, returned: Return) -> Return {
+    let members = setting.groups.members(setting.groups.of(routine)).iter();
+    bury(
+        setting,
+        members.flat_map(|&member| setting.routines[member].locals.clone()),
+        &[Age::Old],
+        returned,
+    )
+}
+
+fn bury(
+    setting: &Setting,
+    sites: impl Iterator<Item = SiteId>,
+    ages: &[Age],
+    mut returned: Return,
+) -> Return {
+    let mut outliving = Vec::new();
+    for id in sites.flat_map(|site| ages.iter().map(move |&age| ObjectId::new(site, age))) {
+        returned.memory.objects.remove(id);
+        if setting.site(id.site()).outlives {
+            outliving.push((id, DIES));
+        }
+    }
+    let deaths: Fates = outliving.into_iter().collect();
+    memory::rename(&mut returned.memory.objects, &deaths, |_| true);
+    deaths.rename_values(&mut returned.results);
+    // The callers never knew these objects, so what a dynamic slot went through is nothing to them.
+    returned.memory.fates.retain(|id| !setting.site(id.site()).is_local());
+    returned
+}

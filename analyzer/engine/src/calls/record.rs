@@ -1,0 +1,112 @@
+//! What solving a routine in one context found.
+
+use triomphe::Arc;
+
+use super::{Cycle, Entry, digest};
+use crate::Check;
+use crate::code::Assertion;
+use crate::interpret::Output;
+use crate::setting::{RoutineId, Setting};
+use crate::state::State;
+use crate::trace::{Alarm, Detail, Verdicts};
+
+/// The traces of the last run of each block. Its calls lead only to contexts of its own fixpoint,
+/// so no provisional result can be reached from a final one.
+pub(crate) struct Record {
+    pub routine: RoutineId,
+    /// By block: the position after the last one that was reached, or zero.
+    pub reached: Vec<u32>,
+    pub verdicts: Vec<Verdicts>,
+    pub alarms: Vec<Alarm>,
+    /// By position.
+    pub calls: Vec<(u32, Callee)>,
+    /// By block, if invariants are wanted.
+    pub states: Vec<Option<State>>,
+    /// Of its states and those of its inlined callees, if a fingerprint is wanted.
+    pub digest: u128,
+}
+
+#[derive(Clone)]
+pub(crate) enum Callee {
+    Inlined(Arc<Record>),
+    /// An inlined call to a member of a cycle.
+    Cycle(RoutineId, Arc<Cycle>),
+    /// A call to another member of the caller's cycle, or else a summarised one.
+    Handed(RoutineId, Box<Entry>),
+}
+
+impl Record {
+    pub(super) fn new(
+        setting: &Setting,
+        routine: RoutineId,
+        states: Vec<Option<State>>,
+        outputs: Vec<Output>,
+    ) -> Record {
+        let count = |length: fn(&Output) -> usize| outputs.iter().map(length).sum();
+        let mut record = Record {
+            routine,
+            reached: outputs.iter().map(|output| output.trace.reached).collect(),
+            verdicts: Vec::with_capacity(count(|output| output.trace.verdicts.len())),
+            alarms: Vec::with_capacity(count(|output| output.trace.alarms.len())),
+            calls: Vec::with_capacity(count(|output| output.trace.calls.len())),
+            states: Vec::new(),
+            digest: 0,
+        };
+        if setting.options.checks.contains(Check::Assertion) {
+            for assertion in &setting.code(routine).assertions {
+                record.judge(setting, assertion, &outputs);
+            }
+        }
+        for Output { trace, .. } in outputs {
+            record.verdicts.extend(trace.verdicts);
+            record.alarms.extend(trace.alarms);
+            record.calls.extend(trace.calls);
+        }
+        if setting.options.fingerprint {
+            record.digest = digest::of_context(setting.code(routine), &states, &record.calls);
+        }
+        if setting.options.invariants {
+            record.states = states;
+        }
+        record
+    }
+
+    /// An assertion is safe if it is tested and its failure is not reached, and an error if that is
+    /// reached and no edge on which it holds is.
+    fn judge(&mut self, setting: &Setting, assertion: &Assertion, outputs: &[Output]) {
+        let blocks = &setting.code(self.routine).blocks;
+        let fails = self.reached[assertion.block] > assertion.position;
+        if !fails && !assertion.tests.iter().any(|&test| self.reached[test] > blocks[test].end) {
+            return;
+        }
+        let is_taken = |&(test, exit): &(usize, usize)| {
+            outputs[test].exits.get(exit).is_some_and(|state| state.0.is_some())
+        };
+        let set = |member: bool| member.then_some(Check::Assertion).into_iter().collect();
+        let (position, certain) =
+            (assertion.position, fails && !assertion.passes.iter().any(is_taken));
+        self.verdicts.push(Verdicts {
+            position,
+            checked: set(true),
+            failing: set(fails),
+            certain: set(certain),
+        });
+        if fails {
+            self.alarms.push(Alarm {
+                position,
+                check: Check::Assertion,
+                subject: None,
+                detail: Detail::Plain,
+            });
+        }
+    }
+}
+
+impl Drop for Record {
+    fn drop(&mut self) {
+        // Records nest as deep as calls do.
+        if !self.calls.is_empty() {
+            stacker::maybe_grow(64 << 10, 1 << 20, || self.calls.clear());
+        }
+    }
+}

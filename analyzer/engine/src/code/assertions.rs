@@ -1,0 +1,69 @@
+//! Finding the tests that make up an `assert`, which the compiler turned into branches to a call.
+
+use parfix_ir::{Body, Terminator};
+
+use super::Block;
+use crate::library::{Builtin, Models};
+
+/// A call that reports a failed assertion, and the branches that lead to it or past it.
+pub(crate) struct Assertion {
+    /// The block and position of the call.
+    pub block: usize,
+    pub position: u32,
+    /// The blocks whose terminators test the condition.
+    pub tests: Vec<usize>,
+    /// The edges on which it has held, as a block and a position in its `exits`.
+    pub passes: Vec<(usize, usize)>,
+}
+
+pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assertion> {
+    let mut assertions = Vec::new();
+    let mut predecessors: Vec<Vec<usize>> = Vec::new();
+    for (number, block) in blocks.iter().enumerate() {
+        let fails = |op| models.builtin_of(op) == Some(Builtin::FailAssertion);
+        let Some(step) = block.steps.iter().find(|step| fails(&step.op)) else { continue };
+        if predecessors.is_empty() {
+            predecessors.resize(blocks.len(), Vec::new());
+            for (from, block) in blocks.iter().enumerate() {
+                block.exits.iter().for_each(|exit| predecessors[exit.target].push(from));
+            }
+        }
+        let place = body.blocks[number].instructions[(step.position - block.start) as usize].place;
+        let mut tests = predecessors[number].clone();
+        // Everything in a macro has the macro's place. Without that to go by, take in every branch
+        // that could be part of the condition: too many only turn an error into a warning.
+        let by_place =
+            place.is_some() && tests.iter().all(|&test| body.blocks[test].place == place);
+        let mut next = 0;
+        while let Some(&test) = tests.get(next) {
+            for &earlier in &predecessors[test] {
+                let shares_exit = || {
+                    let mut exits = blocks[earlier].exits.iter();
+                    exits.any(|a| blocks[test].exits.iter().any(|b| a.target == b.target))
+                };
+                let belongs = match by_place {
+                    true => body.blocks[earlier].place == place,
+                    false => {
+                        matches!(blocks[earlier].terminator, Terminator::Jump(_))
+                            && blocks[earlier].steps.is_empty()
+                            || shares_exit()
+                    }
+                };
+                if belongs && !tests.contains(&earlier) {
+                    tests.push(earlier);
+                }
+            }
+            next += 1;
+        }
+        let mut passes = Vec::new();
+        for &test in &tests {
+            let exits = blocks[test].exits.iter().enumerate();
+            let past = exits.filter(|(_, e)| {
+                e.target != number && (!tests.contains(&e.target) || e.target <= test)
+            });
+            passes.extend(past.map(|(exit, _)| (test, exit)));
+        }
+        assertions.push(Assertion { block: number, position: step.position, tests, passes });
+    }
+    assertions
+}

@@ -1,0 +1,327 @@
+//! Computing addresses, and checking accesses through them.
+
+use parfix_domains::{
+    Age, ArgcLink, Nullness, Object, ObjectId, Offset, Pointer, Scalar, Size, Truth, Value,
+};
+use parfix_ir::{Index, Op, Operand};
+
+use super::{Frame, Interpreter};
+use crate::Check;
+use crate::code::Register;
+use crate::points_to::NodeId;
+use crate::setting::{Hazards, LibraryObject, SiteKind};
+use crate::trace::Detail;
+
+/// What `malloc` aligns its blocks to.
+const HEAP_ALIGNMENT: u32 = 16;
+
+/// A pointer that is about to be used.
+#[derive(Clone, Copy)]
+pub(crate) struct Address {
+    pub pointer: Pointer,
+    /// The sites that it may point into if it is unknown.
+    pub set: NodeId,
+    /// The register that holds it.
+    pub subject: Option<Register>,
+}
+
+impl Address {
+    /// An address computed from this one.
+    pub(crate) fn moved(&self, delta: &Offset) -> Address {
+        Address { pointer: self.pointer.moved(delta), subject: None, ..*self }
+    }
+}
+
+/// Whether an object is an array of pointers whose last is null.
+pub(super) fn is_null_terminated(object: ObjectId) -> bool {
+    object == LibraryObject::Arguments.id() || object == LibraryObject::TextList.id()
+}
+
+impl<'a> Interpreter<'a> {
+    #[inline]
+    pub(crate) fn object<'f>(&self, frame: &'f Frame, id: ObjectId) -> Option<&'f Object>
+    where
+        'a: 'f,
+    {
+        self.setting.site(id.site()).fixed.as_ref().or_else(|| frame.memory.objects.get(id))
+    }
+
+    pub(crate) fn size_of(&self, frame: &Frame, id: ObjectId) -> Size {
+        self.object(frame, id).map_or(Size::range(0, u128::MAX), |object| object.size)
+    }
+
+    /// What may be wrong with the object of an unknown pointer.
+    pub(crate) fn hazards(&self, address: &Address) -> Hazards {
+        match address.pointer.unknown && !address.pointer.literal {
+            true => self.setting.effects.hazards(address.set),
+            false => Hazards::default(),
+        }
+    }
+
+    /// An operand as an address, which must be initialised.
+    #[inline]
+    pub(crate) fn address(&mut self, frame: &Frame, operand: &Operand) -> Address {
+        let value = self.used(frame, operand);
+        let subject = operand.var();
+        let set = subject.map_or(NodeId::EMPTY, |r| self.routine.sets[self.number][r.index()]);
+        Address { pointer: self.to_pointer(&value), set, subject }
+    }
+
+    /// Checks an access of `bytes`, and keeps the executions in which it succeeds.
+    #[inline]
+    pub(crate) fn access(
+        &mut self,
+        frame: &mut Frame,
+        address: Address,
+        bytes: Size,
+    ) -> Option<Address> {
+        let pointer = &address.pointer;
+        let alive =
+            pointer.targets.only().is_some_and(|id| id.age() != Age::Dead) && !pointer.dangling;
+        if !(alive && pointer.null == Nullness::Never && i64::from(pointer.valid) >= bytes.hi) {
+            return self.doubtful_access(frame, address, bytes);
+        }
+        // Naming a variable is no access through a pointer.
+        if address.subject.is_some() {
+            self.check(Check::NullDereference, Truth::of(true), None, || Detail::Plain);
+            self.check(Check::UseAfterFree, Truth::of(true), None, || Detail::Plain);
+        }
+        self.check(Check::BufferOverflow, Truth::of(true), None, || Detail::Plain);
+        Some(address)
+    }
+
+    fn doubtful_access(
+        &mut self,
+        frame: &mut Frame,
+        address: Address,
+        bytes: Size,
+    ) -> Option<Address> {
+        if bytes.hi == 0 {
+            return Some(address);
+        }
+        // An access of no bytes cannot fail, so then no pointer is ruled out.
+        let empty = Truth { may_hold: bytes.lo == 0, may_fail: false };
+        let nothing = Address { pointer: Pointer::NULL, ..address };
+        let Some(pointer) = self.live_pointer(&address, empty)? else { return Some(nothing) };
+        let Some(pointer) = self.check_bounds(frame, &address, pointer, bytes, empty)? else {
+            return Some(nothing);
+        };
+        if let Some(register) = address.subject.filter(|_| bytes.lo > 0) {
+            self.refine_pointer(frame, &Operand::Var(register), pointer)?;
+        }
+        Some(Address {
+            pointer: Pointer {
+                null: if bytes.lo == 0 { address.pointer.null } else { pointer.null },
+                ..pointer
+            },
+            ..address
+        })
+    }
+
+    /// The part of an address that is neither null nor dangling, if any. `spared` says whether an
+    /// execution may pass whatever the address.
+    fn live_pointer(&mut self, address: &Address, spared: Truth) -> Option<Option<Pointer>> {
+        let pointer = address.pointer;
+        let not_null =
+            Truth { may_hold: pointer.has_address(), may_fail: pointer.null != Nullness::Never };
+        self.check(Check::NullDereference, not_null.join(spared), address.subject, || {
+            Detail::Plain
+        })?;
+        let Some(pointer) = pointer.addresses() else { return Some(None) };
+        let targets = pointer.targets.as_slice();
+        let dead = targets.iter().find(|id| id.age() == Age::Dead);
+        let living = pointer.targets.filter(|id| id.age() != Age::Dead);
+        let alive = Truth {
+            may_hold: pointer.unknown || !living.is_empty(),
+            may_fail: dead.is_some() || pointer.dangling || self.hazards(address).dead,
+        };
+        let is_heap =
+            |id: &&ObjectId| matches!(self.setting.site(id.site()).kind, SiteKind::Heap(..));
+        let culprit = dead.or_else(|| targets.iter().find(is_heap)).copied();
+        self.check(Check::UseAfterFree, alive.join(spared), address.subject, || {
+            culprit.map_or(Detail::UnknownTarget, Detail::Object)
+        })?;
+        Some(Pointer { targets: living, dangling: false, ..pointer }.addresses())
+    }
+
+    /// The part of `pointer` that has room for `bytes`, if any.
+    fn check_bounds(
+        &mut self,
+        frame: &Frame,
+        address: &Address,
+        pointer: Pointer,
+        bytes: Size,
+        spared: Truth,
+    ) -> Option<Option<Pointer>> {
+        let known_to_fit = i64::from(pointer.valid) >= bytes.hi;
+        let least = bytes.lo.max(1);
+        let mut passed =
+            Pointer { valid: pointer.valid.max(least.min(u32::MAX.into()) as u32), ..pointer };
+        if pointer.unknown {
+            let fits = Truth { may_hold: true, may_fail: !known_to_fit };
+            self.check(Check::BufferOverflow, fits, address.subject, || Detail::UnknownTarget);
+            return Some(Some(passed));
+        }
+        let (mut culprit, mut last, mut smallest) = (None, -1, i64::MAX);
+        passed.targets = pointer.targets.filter(|id| {
+            let size = self.size_of(frame, id);
+            let fits = known_to_fit
+                || id != LibraryObject::Hardware.id()
+                    && pointer.offset.lo() >= 0
+                    && pointer.offset.hi() + bytes.hi <= size.lo;
+            culprit = culprit.or((!fits).then_some((id, size)));
+            let possible = pointer.offset.within(0, size.hi - least).is_some();
+            if possible {
+                (last, smallest) = (last.max(size.hi - least), smallest.min(size.lo));
+            }
+            possible
+        });
+        let fits = Truth { may_hold: passed.has_address(), may_fail: culprit.is_some() };
+        let detail = || {
+            culprit.map_or(Detail::Plain, |(object, size)| Detail::Bounds {
+                object,
+                size,
+                offset: pointer.offset,
+                bytes,
+            })
+        };
+        self.check(Check::BufferOverflow, fits.join(spared), address.subject, detail)?;
+        let Some(offset) = pointer.offset.within(0, last) else { return Some(None) };
+        let room = (smallest - offset.hi()).clamp(0, u32::MAX.into()) as u32;
+        Some(Some(Pointer { offset, valid: passed.valid.max(room), ..passed }))
+    }
+
+    /// Checks the indices of an address against the lengths of their arrays. The bounds of the whole
+    /// object would miss an overflow from one field into the next.
+    pub(super) fn check_indices(&mut self, frame: &mut Frame, address: &Operand) -> Option<()> {
+        let (Some(op @ Op::Offset { indices, .. }), Some(register)) =
+            (self.block.definition(address), address.var())
+        else {
+            return Some(());
+        };
+        for index in indices {
+            let Some(length @ 1..) = index.length else { continue };
+            let int = self.value(frame, &index.value).to_int(self.bits_of(&index.value));
+            let inside = int.within(0, i128::from(length) - 1);
+            if inside == Some(int) || self.leaves_object(frame, address, index, length) {
+                continue;
+            }
+            let detail = || Detail::Index { index: Offset::scaled(&int, 1), length };
+            self.check(Check::BufferOverflow, Truth::UNKNOWN, index.value.var(), detail);
+            if let Some(inside) = inside {
+                self.refine_int(frame, &index.value, inside)?;
+                self.recompute(frame, op, register);
+            }
+        }
+        Some(())
+    }
+
+    /// Whether the array is the whole object, whose own check gives the better message.
+    fn leaves_object(&self, frame: &Frame, address: &Operand, index: &Index, length: u64) -> bool {
+        let pointer = self.value(frame, address).to_pointer();
+        let whole = Size::exact(length.saturating_mul(index.scale.unsigned_abs()));
+        pointer.unknown
+            || pointer.targets.as_slice().iter().all(|&id| self.size_of(frame, id) == whole)
+    }
+
+    pub(super) fn check_alignment(&mut self, address: &Address, align: u32) {
+        if !self.setting.options.checks.contains(Check::Alignment) || align <= 1 {
+            return;
+        }
+        let (pointer, step) = (&address.pointer, i64::from(align));
+        let base = |id: &ObjectId| match self.setting.site(id.site()).kind {
+            SiteKind::Global(global) => self.setting.program.globals[global.index()].shape.align,
+            SiteKind::Slot(routine, slot) => self.setting.body(routine).slot(slot).shape.align,
+            _ => HEAP_ALIGNMENT,
+        };
+        let known =
+            !pointer.unknown && pointer.targets.as_slice().iter().all(|id| base(id) >= align);
+        let aligned = Offset::range(-(1 << 61), 1 << 61, step as u64);
+        let holds = Truth {
+            may_hold: !known || pointer.offset.meets(&aligned),
+            may_fail: !known
+                || pointer.offset.lo() % step != 0
+                || !pointer.offset.stride().is_multiple_of(step as u64),
+        };
+        self.check(Check::Alignment, holds, address.subject, || Detail::Alignment(align));
+    }
+
+    pub(super) fn checked_offset(
+        &mut self,
+        frame: &Frame,
+        base: &Operand,
+        bytes: i64,
+        indices: &[Index],
+    ) -> Value {
+        indices.iter().for_each(|index| _ = self.used(frame, &index.value));
+        let result = self.offset(frame, base, bytes, indices);
+        if self.setting.options.checks.contains(Check::PointerOverflow) {
+            let pointer = result.to_pointer();
+            let (mut holds, mut detail) = (Truth::default(), Detail::UnknownTarget);
+            for &object in pointer.targets.as_slice() {
+                let size = self.size_of(frame, object);
+                let inside =
+                    pointer.valid > 0 || pointer.offset.lo() >= 0 && pointer.offset.hi() <= size.lo;
+                holds = holds.join(Truth {
+                    may_hold: pointer.offset.within(0, size.hi).is_some(),
+                    may_fail: !inside,
+                });
+                if !inside {
+                    detail = Detail::Bounds {
+                        object,
+                        size,
+                        offset: pointer.offset,
+                        bytes: Size::exact(0),
+                    };
+                }
+            }
+            let vague = pointer.unknown || pointer.null != Nullness::Never;
+            let rest = Truth { may_hold: vague, may_fail: pointer.unknown && pointer.valid == 0 };
+            self.check(Check::PointerOverflow, holds.join(rest), base.var(), || detail);
+        }
+        result
+    }
+
+    /// `bytes + Σ index × scale`.
+    #[inline]
+    pub(super) fn displacement(&self, frame: &Frame, bytes: i64, indices: &[Index]) -> Offset {
+        indices.iter().fold(Offset::exact(bytes), |sum, index| {
+            let int = self.value(frame, &index.value).to_int(self.bits_of(&index.value));
+            sum.plus(&Offset::scaled(&int, index.scale))
+        })
+    }
+
+    /// Pointer arithmetic. Garbage stays garbage until it is used as an address.
+    pub(super) fn offset(
+        &self,
+        frame: &Frame,
+        base: &Operand,
+        bytes: i64,
+        indices: &[Index],
+    ) -> Value {
+        let value = self.value(frame, base);
+        if value.scalar == Scalar::Nothing {
+            return value;
+        }
+        let start = self.to_pointer(&value);
+        let mut pointer = start.moved(&self.displacement(frame, bytes, indices));
+        if start.targets.only() == Some(LibraryObject::Arguments.id()) && pointer.offset.lo() >= 0 {
+            let size = self.size_of(frame, LibraryObject::Arguments.id());
+            let word = self.setting.pointer_bytes();
+            let elements = match indices {
+                [index] if start.offset == Offset::ZERO && index.scale == word.into() => {
+                    match self.value(frame, &index.value).argc {
+                        ArgcLink::Below => 2,
+                        ArgcLink::Equal => 1,
+                        ArgcLink::None => 0,
+                    }
+                }
+                _ => 0,
+            };
+            let by_link = if elements > 0 { elements * i64::from(word) - bytes } else { 0 };
+            let room = (size.lo - pointer.offset.hi()).max(by_link).clamp(0, u32::MAX.into());
+            pointer.valid = pointer.valid.max(room as u32);
+        }
+        Value { uninitialized: value.uninitialized, ..pointer.into() }
+    }
+}

@@ -1,0 +1,122 @@
+//! The ends of blocks, and `select`.
+
+use parfix_domains::{Int, Value};
+use parfix_ir::{BlockId, Operand, Terminator};
+use runtime::Lattice;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Frame, Interpreter};
+use crate::calls::Return;
+use crate::state::{Reached, State};
+
+impl Interpreter<'_> {
+    pub(super) fn leave(&mut self, mut frame: Frame) {
+        let block = self.block;
+        match &block.terminator {
+            Terminator::Jump(target) | Terminator::Invoked { normal: target, .. } => {
+                self.exit(frame, block.exit_to(target.index()))
+            }
+            Terminator::Any(_) => {
+                (0..block.exits.len()).for_each(|exit| self.exit(frame.clone(), exit))
+            }
+            Terminator::Branch { condition, then, otherwise } => {
+                let cases = [(-1, *then)];
+                self.switch(frame, condition, &cases, *otherwise);
+            }
+            Terminator::Switch { value, cases, default } => {
+                self.switch(frame, value, cases, *default)
+            }
+            Terminator::Return(values) => {
+                // No caller will see that the result is garbage, so this counts as its use.
+                let last = self.activation.is_unit && values.len() == 1;
+                let value = |operand| {
+                    if last { self.settled(&frame, operand) } else { self.value(&frame, operand) }
+                };
+                let results = values.iter().map(value).collect();
+                self.output
+                    .returns
+                    .push(Return { results, memory: std::mem::take(&mut frame.memory) });
+            }
+            Terminator::Resume | Terminator::Unreachable => {}
+        }
+    }
+
+    /// `cases` are sorted by value.
+    fn switch(
+        &mut self,
+        frame: Frame,
+        selector: &Operand,
+        cases: &[(i128, BlockId)],
+        default: BlockId,
+    ) {
+        let int = self.used_int(&frame, selector);
+        let mut chosen: SmallVec<[Option<Int>; 2]> = smallvec![None; self.block.exits.len()];
+        let mut choose = |target: BlockId, values: Int| {
+            let all = &mut chosen[self.block.exit_to(target.index())];
+            *all = Some(all.map_or(values, |all| all.join(&values)));
+        };
+        for &(value, target) in cases.iter().filter(|case| int.contains(case.0)) {
+            choose(target, Int::constant(int.bits(), value));
+        }
+        // Only values at the ends of a range can be taken out of it, so go up and then down.
+        let both_ways = cases.iter().chain(cases.iter().rev().skip(1));
+        if let Some(rest) = both_ways.into_iter().try_fold(int, |rest, case| rest.without(case.0)) {
+            choose(default, rest);
+        }
+        let mut ways = chosen
+            .into_iter()
+            .enumerate()
+            .filter_map(|(exit, values)| Some((exit, values?)))
+            .peekable();
+        let mut frame = Some(frame);
+        while let Some((exit, values)) = ways.next() {
+            let copy = if ways.peek().is_some() { frame.clone() } else { frame.take() };
+            if let Some(mut frame) = copy
+                && self.refine_int(&mut frame, selector, values).is_some()
+            {
+                self.exit(frame, exit);
+            }
+        }
+    }
+
+    /// Leaves the block by one of its exits.
+    pub(super) fn exit(&mut self, mut frame: Frame, exit: usize) {
+        self.follow(&mut frame);
+        let registers = self.block.exits[exit].registers.iter();
+        // A call that throws has no results.
+        let values = registers
+            .map(|r| frame.registers.get(r.index()).copied().unwrap_or(Value::ANY))
+            .collect();
+        let state = State(Some(Reached { values, memory: frame.memory }));
+        match &mut self.output.exits[exit] {
+            empty @ State(None) => *empty = state,
+            earlier => earlier.join(&state),
+        }
+    }
+
+    pub(super) fn select(
+        &mut self,
+        frame: &Frame,
+        condition: &Operand,
+        then: &Operand,
+        otherwise: &Operand,
+    ) -> Option<Value> {
+        let choice = self.used_int(frame, condition);
+        let side = |holds: bool, operand: &Operand| {
+            let outcome = choice.meet(&Int::constant(choice.bits(), -i128::from(holds)))?;
+            if operand.var().is_none() || outcome == choice {
+                return Some(self.value(frame, operand));
+            }
+            let mut frame = frame.clone();
+            self.refine_int(&mut frame, condition, outcome)?;
+            if let (Some(op), Some(register)) = (self.block.definition(operand), operand.var()) {
+                self.recompute(&mut frame, op, register);
+            }
+            Some(self.value(&frame, operand))
+        };
+        match (side(true, then), side(false, otherwise)) {
+            (Some(a), Some(b)) => Some(a.join(&b)),
+            (a, b) => a.or(b),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Calls to routines of the program: inlined, summarised or recursive.
+
+use parfix_domains::{Age, Change, Merge, ObjectId, Value};
+use parfix_ir::Argument;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Frame, Interpreter, Outcome, Outcomes};
+use crate::calls::{Called, Callee, Entry, Returned, Values};
+use crate::fates::{AGES, Fates, RESUMES, STAYS};
+use crate::memory;
+use crate::setting::RoutineId;
+
+/// The callees of an indirect call run side by side if together they cost this much.
+const PARALLEL_COST: u64 = 200;
+
+impl Interpreter<'_> {
+    /// Calls any one of `routines`. With `split`, returns are kept apart by their result.
+    pub(crate) fn call_routines(
+        &mut self,
+        frame: Frame,
+        routines: &[RoutineId],
+        arguments: &[Argument],
+        values: &[Value],
+        split: bool,
+    ) -> Outcomes {
+        let (setting, caller) = (self.setting, self.activation);
+        let number = self.block.steps[self.step].call.as_ref().map_or(0, |call| call.number);
+        let inlines = setting.budget.is_inlined(caller.routine, number) && caller.depth > 0;
+        let is_recursive =
+            |routine| setting.groups.of(routine) == setting.groups.of(caller.routine);
+        let inline = |&routine: &RoutineId| {
+            let entry = || self.entry(&frame, routine, arguments, values);
+            (inlines && !is_recursive(routine))
+                .then(|| caller.solver.call(routine, entry(), caller.depth - 1, split))
+        };
+        let cost =
+            || routines.iter().fold(0u64, |sum, &r| sum.saturating_add(setting.budget.cost(r)));
+        let called: SmallVec<[Option<Called>; 1]> =
+            match inlines && routines.len() > 1 && cost() >= PARALLEL_COST {
+                true => setting.executor.map(routines, inline).into(),
+                false => routines.iter().map(inline).collect(),
+            };
+        let mut outcomes = Outcomes::new();
+        for ((&routine, called), frame) in
+            routines.iter().zip(called).zip(std::iter::repeat_n(frame, routines.len()))
+        {
+            match called {
+                Some(called) => {
+                    let returns = called.returns();
+                    let frames = std::iter::repeat_n(frame, returns.len());
+                    outcomes.extend(
+                        returns
+                            .iter()
+                            .zip(frames)
+                            .map(|(returned, frame)| self.take_in(frame, routine, returned)),
+                    );
+                    self.record(called.into_callee());
+                }
+                None => {
+                    let entry = self.entry(&frame, routine, arguments, values);
+                    outcomes.extend(match is_recursive(routine) {
+                        true => self.recurse(frame, routine, entry),
+                        false => self.summarise(frame, routine, entry),
+                    });
+                }
+            }
+            // Many callees would otherwise multiply the work in the rest of the block.
+            if routines.len() > 1 {
+                join_alike(&mut outcomes, split);
+            }
+        }
+        outcomes
+    }
+
+    /// Hands a call over, to be solved with the routine's other summarised calls.
+    pub(crate) fn summarise(
+        &mut self,
+        mut frame: Frame,
+        routine: RoutineId,
+        entry: Entry,
+    ) -> Option<Outcome> {
+        self.record(Callee::Handed(routine, Box::new(entry)));
+        self.setting.may_return(routine).then_some(())?;
+        let effects = self.setting.footprint(routine);
+        frame.memory.havoc(
+            self.setting,
+            &effects.written_on_return,
+            &effects.freed_on_return,
+            &mut frame.registers,
+        );
+        Some(Outcome { frame, results: smallvec![], again: false })
+    }
+
+    pub(crate) fn entry(
+        &self,
+        frame: &Frame,
+        routine: RoutineId,
+        arguments: &[Argument],
+        values: &[Value],
+    ) -> Entry {
+        let signature = &self.setting.function(routine).signature;
+        let fixed = signature.parameters.len();
+        let extra = |count: usize| fixed.min(count)..;
+        let varargs = signature.variadic.then(|| {
+            Box::new(self.lay_out_varargs(
+                frame,
+                &arguments[extra(arguments.len())],
+                &values[extra(values.len())],
+            ))
+        });
+        let arguments =
+            values.iter().copied().chain(std::iter::repeat(Value::ANY)).take(fixed).collect();
+        Entry { arguments, varargs, objects: frame.memory.objects.clone() }
+    }
+
+    /// Forgets the calls made at this position so far, which a later round of a loop supersedes.
+    pub(crate) fn forget_calls(&mut self) {
+        let position = self.verdicts.position;
+        self.output.trace.calls.retain(|call| call.0 != position);
+    }
+
+    fn record(&mut self, callee: Callee) {
+        self.output.trace.calls.push((self.verdicts.position, callee));
+    }
+
+    fn take_in(&self, mut frame: Frame, routine: RoutineId, returned: &Returned) -> Outcome {
+        let (results, fates) = match returned {
+            Returned::Whole(whole) => {
+                frame.memory.objects = whole.memory.objects.clone();
+                (&whole.results, &whole.memory.fates)
+            }
+            Returned::Patched { results, fates, patch } => {
+                let touched = &self.setting.footprint(routine).touched;
+                memory::rename(&mut frame.memory.objects, fates, |site| {
+                    !touched.contains(site as usize)
+                });
+                frame.memory.objects.apply(patch);
+                (results, fates)
+            }
+        };
+        fates.rename_values(&mut frame.registers);
+        frame.memory.fates = frame.memory.fates.then(fates);
+        Outcome { frame, results: results.clone(), again: false }
+    }
+
+    /// A call within a cycle of the call graph. The caller's frame joins the old ones of its sites
+    /// for as long as the call lasts, so that each activation has a frame of its own.
+    fn recurse(
+        &mut self,
+        mut frame: Frame,
+        routine: RoutineId,
+        mut entry: Entry,
+    ) -> Option<Outcome> {
+        let setting = self.setting;
+        let escaping = || self.routine.locals.clone().filter(|&site| setting.site(site).escapes);
+        let aging: Fates =
+            escaping().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect();
+        escaping().for_each(|site| _ = memory::age(&mut entry.objects, site));
+        entry.rename(&aging);
+        let Some(returns) = self.activation.cycle else {
+            return self.summarise(frame, routine, entry);
+        };
+        self.record(Callee::Handed(routine, Box::new(entry)));
+
+        let mut returned = returns.of(setting, routine)?.clone();
+        let resuming: Fates =
+            escaping().map(|site| (ObjectId::new(site, Age::Old), STAYS | RESUMES)).collect();
+        memory::rename(&mut returned.memory.objects, &resuming, |_| true);
+        resuming.rename_values(&mut returned.results);
+        let (effects, fates) = (setting.footprint(routine), &returned.memory.fates);
+        let own =
+            |id: ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
+        frame.memory.undergo(fates, &mut frame.registers);
+        frame.memory.objects.change(|id, object| {
+            let site = id.site() as usize;
+            match returned.memory.objects.get(id.aged(Age::Old)) {
+                Some(old) if own(id) && effects.written.contains(site) => {
+                    Change::Replace(object.merge(old, Merge::Join))
+                }
+                _ if effects.touched.contains(site) && !own(id) => Change::Remove,
+                _ => Change::Keep,
+            }
+        });
+        memory::merge_objects(&mut frame.memory.objects, &returned.memory.objects, Merge::Join);
+        Some(Outcome { frame, results: returned.results, again: false })
+    }
+}
+
+/// Joins the outcomes, or with `split` those whose results are alike.
+fn join_alike(outcomes: &mut Outcomes, split: bool) {
+    let class = |results: &Values| if split { crate::calls::class_of(results) } else { 0 };
+    let mut joined = Outcomes::new();
+    for outcome in outcomes.drain(..) {
+        match joined.iter_mut().find(|other| class(&other.results) == class(&outcome.results)) {
+            Some(other) => {
+                other.frame.merge(&outcome.frame, Merge::Join);
+                other.results =
+                    other.results.iter().zip(&outcome.results).map(|(a, b)| a.join(b)).collect();
+            }
+            None => joined.push(outcome),
+        }
+    }
+    *outcomes = joined;
+}

@@ -1,0 +1,304 @@
+//! The transfer function of a block. It does the checks as it goes.
+
+mod access;
+mod arithmetic;
+mod branch;
+mod bytes;
+mod call;
+mod compare;
+mod inline;
+mod refine;
+mod varargs;
+
+use parfix_domains::{Age, Float, Int, Merge, ObjectId, Offset, Pointer, Scalar, Truth, Value};
+use parfix_ir::{Body, Op, Operand, Type};
+use smallvec::SmallVec;
+
+pub(crate) use access::Address;
+pub(crate) use call::{Outcome, Outcomes};
+
+use crate::Check;
+use crate::calls::{Activation, Return};
+use crate::code::{Block, Register};
+use crate::memory::Memory;
+use crate::setting::{Routine, Setting};
+use crate::state::{Reached, State};
+use crate::trace::{Alarm, Detail, Trace, Verdicts};
+
+/// What a block makes of a state.
+#[derive(Default)]
+pub(crate) struct Output {
+    /// By exit. Empty if the block was not reached.
+    pub exits: SmallVec<[State; 2]>,
+    pub returns: Vec<Return>,
+    pub trace: Trace,
+}
+
+/// The state in the middle of a block.
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub registers: Vec<Value>,
+    pub memory: Memory,
+    /// The last step that may have changed memory. Loads after it still tell what memory holds.
+    last_write: Option<usize>,
+    /// The registers that were refined after they were assigned, modulo 64.
+    refined: u64,
+}
+
+impl Frame {
+    pub(crate) fn merge(&mut self, new: &Frame, merge: Merge) {
+        for (old, new) in self.registers.iter_mut().zip(&new.registers) {
+            *old = old.merge(new, merge);
+        }
+        self.memory.merge(&new.memory, merge);
+        self.refined |= new.refined;
+    }
+}
+
+/// Runs one block once. A method returns `None` where no execution goes on.
+pub(crate) struct Interpreter<'a> {
+    pub setting: &'a Setting<'a>,
+    pub activation: &'a Activation<'a>,
+    pub routine: &'a Routine,
+    pub body: &'a Body,
+    /// The number of the block.
+    number: usize,
+    pub block: &'a Block,
+    /// The position in `block.steps` of the one at hand.
+    pub step: usize,
+    /// The checks of the position at hand.
+    verdicts: Verdicts,
+    output: Output,
+}
+
+pub(crate) fn run_block<'a>(
+    activation: &'a Activation<'a>,
+    number: usize,
+    state: &Reached,
+) -> Output {
+    let setting = activation.solver.setting;
+    let block = &setting.code(activation.routine).blocks[number];
+    let mut interpreter = Interpreter {
+        setting,
+        activation,
+        routine: &setting.routines[activation.routine],
+        body: setting.body(activation.routine),
+        number,
+        block,
+        step: 0,
+        verdicts: Verdicts::default(),
+        output: Output::default(),
+    };
+    interpreter.output.exits.resize(block.exits.len(), State(None));
+    let mut registers = Vec::with_capacity(block.registers.len());
+    registers.extend_from_slice(&state.values);
+    interpreter
+        .run(0, Frame { registers, memory: state.memory.clone(), last_write: None, refined: 0 });
+    interpreter.output
+}
+
+impl Interpreter<'_> {
+    /// Runs the steps from `first` on, and the terminator.
+    fn run(&mut self, first: usize, mut frame: Frame) -> Option<()> {
+        let block = self.block;
+        for (index, step) in block.steps.iter().enumerate().skip(first) {
+            self.begin(index, step.position);
+            let Some(call) = &step.call else {
+                let passed = self.execute(&mut frame, &step.op);
+                self.end();
+                passed?;
+                continue;
+            };
+            let mut frames = self.call(frame, &step.op, call).into_iter();
+            self.end();
+            // Outcomes stay apart up to the branch that tests the result, so that "it failed" and
+            // "it wrote its output" are not mixed up. Only one call of a block decides.
+            if call.decides && frames.len() > 1 {
+                frames.for_each(|frame| _ = self.run(index + 1, frame));
+                self.output.trace.combine_paths();
+                return None;
+            }
+            frame = frames.next()?;
+            frames.for_each(|other| frame.merge(&other, Merge::Join));
+        }
+        self.begin(block.steps.len(), block.end);
+        self.leave(frame);
+        self.end();
+        None
+    }
+
+    fn execute(&mut self, frame: &mut Frame, op: &Op) -> Option<()> {
+        let result = match op {
+            Op::Assign { value, .. } => self.value(frame, value),
+            Op::Binary { op, left, right, overflow, .. } => {
+                self.binary(frame, *op, left, right, *overflow)?
+            }
+            Op::Overflows { op, signed, left, right, .. } => {
+                self.overflows(frame, *op, *signed, left, right)
+            }
+            Op::Compare { predicate, left, right, .. } => {
+                self.compare(frame, *predicate, left, right)?
+            }
+            Op::FloatBinary { op, left, right, .. } => self.float_binary(frame, *op, left, right),
+            Op::FloatCompare { predicate, left, right, .. } => {
+                self.float_compare(frame, *predicate, left, right)
+            }
+            Op::Cast { cast, value, .. } => self.cast(frame, *cast, value, self.result_type(frame)),
+            Op::Select { condition, then, otherwise, .. } => {
+                self.select(frame, condition, then, otherwise)?
+            }
+            Op::Offset { base, bytes, indices, .. } => {
+                self.checked_offset(frame, base, *bytes, indices)
+            }
+            Op::Load { address, access, .. } => self.load(frame, address, *access)?,
+            Op::Unknown { .. } => Value::ANY,
+            Op::Fault(fault) => return self.fault(*fault),
+            writing => return self.execute_writing(frame, writing),
+        };
+        frame.registers.push(result);
+        Some(())
+    }
+
+    fn execute_writing(&mut self, frame: &mut Frame, op: &Op) -> Option<()> {
+        match op {
+            Op::Store { address, value, access } => self.store(frame, address, value, *access)?,
+            Op::Copy { destination, source, bytes } => {
+                self.copy(frame, destination, source, bytes)?
+            }
+            Op::Fill { destination, byte, bytes } => self.fill(frame, destination, byte, bytes)?,
+            Op::Allocate { slot, count, .. } => self.allocate_slot(frame, *slot, count),
+            Op::VaStart { list } => self.start_varargs(frame, list)?,
+            Op::VaArg { list, .. } => self.next_vararg(frame, list)?,
+            _ => unreachable!("calls and steps that only compute are run elsewhere"),
+        }
+        frame.last_write = Some(self.step);
+        Some(())
+    }
+
+    #[inline]
+    fn begin(&mut self, step: usize, position: u32) {
+        self.step = step;
+        self.verdicts = Verdicts { position, ..Verdicts::default() };
+        self.output.trace.reached = self.output.trace.reached.max(position + 1);
+    }
+
+    #[inline]
+    fn end(&mut self) {
+        if !self.verdicts.checked.is_empty() {
+            self.output.trace.verdicts.push(self.verdicts);
+        }
+    }
+
+    /// Records the outcome of a check, and returns `None` if no execution passes it.
+    #[inline]
+    pub(crate) fn check(
+        &mut self,
+        check: Check,
+        holds: Truth,
+        subject: Option<Register>,
+        detail: impl FnOnce() -> Detail,
+    ) -> Option<()> {
+        if self.setting.options.checks.contains(check) {
+            self.verdicts.checked.insert(check);
+            let news = !self.verdicts.failing.contains(check) || !holds.may_hold;
+            if holds.may_fail && news {
+                self.verdicts.failing.insert(check);
+                if !holds.may_hold {
+                    self.verdicts.certain.insert(check);
+                }
+                let position = self.verdicts.position;
+                self.output.trace.alarms.push(Alarm { position, check, subject, detail: detail() });
+            }
+        }
+        holds.may_hold.then_some(())
+    }
+
+    /// Runs `alternatives`, of which an execution takes just one, so that no failure in them is
+    /// certain unless `only` says that there is no other.
+    pub(crate) fn one_of<T>(&mut self, only: bool, alternatives: impl FnOnce(&mut Self) -> T) -> T {
+        let certain = self.verdicts.certain;
+        let result = alternatives(self);
+        if !only {
+            self.verdicts.certain = certain;
+        }
+        result
+    }
+
+    /// The value of an operand, initialised or not.
+    #[inline]
+    pub(crate) fn value(&self, frame: &Frame, operand: &Operand) -> Value {
+        match *operand {
+            Operand::Var(register) => frame.registers[register.index()],
+            Operand::Int { bits, value } => Int::constant(bits, value).into(),
+            _ => self.constant(operand),
+        }
+    }
+
+    fn constant(&self, operand: &Operand) -> Value {
+        let address = |site| self.setting.site(site).address;
+        match *operand {
+            Operand::Float { value, .. } => Float::range(value, value).into(),
+            Operand::Null => Pointer::NULL.into(),
+            Operand::Global { global, offset } => {
+                address(self.setting.statics.global(global)).moved(&Offset::exact(offset)).into()
+            }
+            Operand::Function(function) => address(self.setting.statics.function(function)).into(),
+            Operand::Slot { slot, offset } => {
+                let object = ObjectId::new(self.routine.slot_site(slot), Age::Recent);
+                Pointer::to(object, offset, self.body.slot(slot).shape.bytes).into()
+            }
+            Operand::Uninitialized(ty) => Value::garbage(self.setting.bits(ty)),
+            _ => Value::ANY,
+        }
+    }
+
+    /// The value of an operand that must be initialised. It keeps its garbage.
+    #[inline]
+    pub(crate) fn used(&mut self, frame: &Frame, operand: &Operand) -> Value {
+        let value = self.value(frame, operand);
+        if matches!(operand, Operand::Var(_) | Operand::Uninitialized(_)) {
+            self.check(Check::Uninitialized, is_initialized(&value), operand.var(), || {
+                Detail::Plain
+            });
+        }
+        value
+    }
+
+    /// The value of an integer operand that must be initialised.
+    #[inline]
+    pub(crate) fn used_int(&mut self, frame: &Frame, operand: &Operand) -> Int {
+        self.used(frame, operand).to_int(self.bits_of(operand))
+    }
+
+    /// The value of an operand that must be initialised, as the program goes on with it.
+    pub(crate) fn settled(&mut self, frame: &Frame, operand: &Operand) -> Value {
+        match self.used(frame, operand) {
+            value @ Value { uninitialized: 0, .. } => value,
+            Value { scalar: Scalar::Pointer(pointer), .. } => pointer.into(),
+            _ => Value::ANY,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn type_of(&self, operand: &Operand) -> Type {
+        self.block.type_of(operand, self.body)
+    }
+
+    /// The width of an operand that is read as an integer.
+    #[inline]
+    pub(crate) fn bits_of(&self, operand: &Operand) -> u8 {
+        self.setting.bits(self.type_of(operand)).clamp(1, 128) as u8
+    }
+
+    /// The type of the next register.
+    #[inline]
+    fn result_type(&self, frame: &Frame) -> Type {
+        self.block.registers[frame.registers.len()].ty
+    }
+}
+
+#[inline]
+pub(crate) fn is_initialized(value: &Value) -> Truth {
+    let garbage = value.uninitialized != 0;
+    Truth { may_hold: !garbage || value.scalar != Scalar::Nothing, may_fail: garbage }
+}

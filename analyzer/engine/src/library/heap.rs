@@ -1,0 +1,213 @@
+//! Allocating and freeing.
+
+use parfix_domains::{
+    Age, Contents, Fill, Int, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
+};
+use smallvec::smallvec;
+
+use super::apply::Call;
+use super::{Extent, Returns, Role};
+use crate::Check;
+use crate::fates::{DANGLES, DIES, Fates, STAYS};
+use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
+use crate::setting::SiteKind;
+use crate::trace::Detail;
+
+impl Interpreter<'_> {
+    /// Makes `object` at the heap site of the call at hand. A call that fails makes it too, with no
+    /// pointer to it, so that success and failure can share one state.
+    pub(super) fn allocate(&self, frame: &mut Frame, object: Object) -> Pointer {
+        let Some(site) = self.call_site().heap else { return Pointer::TOP };
+        let size = object.size.lo as u64;
+        Pointer::to(
+            frame.memory.allocate(self.setting, site, object, &mut frame.registers),
+            0,
+            size,
+        )
+    }
+
+    pub(super) fn allocate_text(
+        &self,
+        frame: &mut Frame,
+        length: Size,
+        characters: Fill,
+    ) -> Pointer {
+        self.allocate(frame, Object::string(length, characters, self.setting.big_endian()))
+    }
+
+    fn is_heap(&self, object: ObjectId) -> bool {
+        matches!(self.setting.site(object.site()).kind, SiteKind::Heap(..))
+    }
+
+    /// Checks that a pointer other than null is the start of a live block, and returns those that are.
+    pub(super) fn check_free(&mut self, address: Address) -> Option<Address> {
+        let pointer = address.pointer;
+        let is_block = |id: ObjectId| self.is_heap(id) && id.age() != Age::Dead;
+        let blocks = pointer.targets.filter(is_block);
+        let targets = pointer.targets.as_slice();
+        let fault = match (targets.iter().find(|&&id| !is_block(id)), targets.first()) {
+            (Some(&object), _) => Some(Detail::Object(object)),
+            (None, Some(&block)) if pointer.offset != Offset::ZERO => {
+                Some(Detail::Interior(block, pointer.offset))
+            }
+            (None, Some(&block)) if pointer.dangling => Some(Detail::Object(block.aged(Age::Dead))),
+            _ => pointer.unknown.then_some(Detail::UnknownTarget),
+        };
+        let may_hold = pointer.unknown || !blocks.is_empty() && pointer.offset.contains(0);
+        self.check(
+            Check::InvalidFree,
+            Truth { may_hold, may_fail: fault.is_some() },
+            address.subject,
+            || fault.unwrap_or(Detail::Plain),
+        )?;
+        let start = Pointer { targets: blocks, offset: Offset::ZERO, dangling: false, ..pointer };
+        Some(Address { pointer: if pointer.unknown { pointer } else { start }, ..address })
+    }
+
+    /// Frees the block that a checked address points to, and returns the renaming that it did.
+    pub(super) fn free(&self, frame: &mut Frame, address: &Address) -> Fates {
+        let pointer = &address.pointer;
+        if pointer.unknown {
+            return frame.memory.may_free(
+                self.setting,
+                self.setting.sets.sites(address.set),
+                &mut frame.registers,
+            );
+        }
+        let blocks = pointer.targets.as_slice().iter().copied().filter(|&id| self.is_heap(id));
+        let fates: Fates = match pointer.targets.only() {
+            Some(id)
+                if id.age() == Age::Recent
+                    && pointer.null == Nullness::Never
+                    && self.is_heap(id) =>
+            {
+                frame.memory.objects.remove(id);
+                Fates::one(id, DIES)
+            }
+            _ => blocks.map(|id| (id, STAYS | DANGLES)).collect(),
+        };
+        frame.memory.undergo(&fates, &mut frame.registers);
+        fates
+    }
+
+    pub(super) fn reallocate(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let Returns::New(extent, _) = call.model.success else { return self.outcomes(frame, call) };
+        let (length, old) = (self.extent(&frame, call.operands, extent), call.arguments[0].address);
+        let mut failed = frame.clone();
+        if length.lo == 0 {
+            // A size of zero may free the block and return null.
+            self.free(&mut failed, &Address { pointer: old.pointer.or_null(), ..old });
+        }
+        let size = Size { lo: length.lo, hi: length.hi };
+        let filled = |fill| Object::new(size, Contents::filled(fill, self.setting.big_endian()));
+        let kept = |id: &ObjectId| {
+            self.object(&frame, *id)
+                .map_or_else(|| filled(Fill::TOP), |object| object.resized(size))
+        };
+        let sources = old.pointer.targets.as_slice().iter().map(kept);
+        let unknown = old.pointer.unknown.then(|| filled(Fill::TOP));
+        let fresh = (old.pointer.null != Nullness::Never).then(|| filled(Fill::GARBAGE));
+        let object =
+            sources.chain(unknown).chain(fresh).reduce(|all, one| all.merge(&one, Merge::Join));
+        let mut object = object.unwrap_or_else(|| filled(Fill::GARBAGE));
+        let fates = self.free(&mut frame, &old);
+        object = fates.rename_in(&object).unwrap_or(object);
+        let new = self.allocate(&mut frame, object);
+        smallvec![Outcome::new(failed, Pointer::NULL), Outcome::new(frame, new)]
+    }
+
+    pub(super) fn duplicate(&mut self, mut frame: Frame, call: &Call) -> Outcome {
+        let source = call.arguments[0];
+        let length = Size { lo: source.length.lo, hi: source.length.hi };
+        let characters = self.characters(&frame, &source);
+        let copy = self.allocate_text(&mut frame, length, characters);
+        Outcome::new(frame, copy.or_null())
+    }
+
+    /// `posix_memalign`.
+    pub(super) fn allocate_into(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let failed = Outcome::new(frame.clone(), Int::range(call.bits, 1, 255));
+        let block = self.result(&mut frame, call, Returns::New(Extent::Argument(2, 1), false));
+        self.store_in_argument(&mut frame, call, 0, block.to_pointer());
+        smallvec![failed, Outcome::new(frame, Int::constant(call.bits, 0))]
+    }
+
+    /// Stores a pointer through an argument, whose own target an allocation may have renamed.
+    pub(super) fn store_in_argument(
+        &mut self,
+        frame: &mut Frame,
+        call: &Call,
+        position: usize,
+        value: Pointer,
+    ) {
+        let pointer = self.value(frame, &call.operands[position]).to_pointer();
+        let address = Address { pointer, ..call.arguments[position].address };
+        self.write_scalar(frame, &address, self.setting.pointer_bytes(), value.into());
+    }
+
+    /// `getcwd` and `realpath`, which allocate if they are given no buffer.
+    pub(super) fn path(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let position = call
+            .model
+            .parameters
+            .iter()
+            .position(|p| matches!(p.role, Role::WriteText(_)))
+            .unwrap_or(0);
+        let mut failed = frame.clone();
+        self.take_effects(&mut failed, call, false);
+        self.take_effects(&mut frame, call, true);
+        let may_allocate = call.arguments[position].address.pointer.null != Nullness::Never;
+        let new =
+            may_allocate.then(|| self.result(&mut frame, call, Returns::NewText).to_pointer());
+        let given = self.value(&frame, &call.operands[position]).to_pointer().addresses();
+        let result = new.into_iter().chain(given).reduce(|a, b| a.merge(&b, Merge::Join));
+        smallvec![
+            Outcome::new(failed, Pointer::NULL),
+            Outcome::new(frame, result.unwrap_or(Pointer::TOP))
+        ]
+    }
+
+    /// `getline` may use the caller's block or replace it. Taking it to be replaced covers both.
+    pub(super) fn get_line(&mut self, mut frame: Frame, call: &Call) -> Option<Outcomes> {
+        let (holder, word) = (call.arguments[0].address, self.setting.pointer_bytes());
+        let value = self.read(&frame, &holder, word);
+        self.check(
+            Check::Uninitialized,
+            crate::interpret::is_initialized(&value),
+            holder.subject,
+            || Detail::Plain,
+        );
+        let old = Address {
+            pointer: value.to_pointer(),
+            set: self.setting.sets.loaded(holder.set),
+            subject: None,
+        };
+        if let Some(pointer) = old.pointer.addresses() {
+            let only = old.pointer.null == Nullness::Never;
+            let block = self.one_of(only, |this| this.check_free(Address { pointer, ..old }));
+            if let Some(block) =
+                block.map(|block| Address { pointer: block.pointer.or_null(), ..block })
+            {
+                self.write_text(&mut frame, &block, Size::range(0, u128::MAX), false);
+                self.free(&mut frame, &block);
+            }
+        }
+        self.take_effects(&mut frame, call, true);
+        let mut outcomes = Outcomes::new();
+        // The block may be longer than its string, but no caller can rely on that.
+        for (length, result) in
+            [(0, Int::constant(call.bits, -1)), (1, Int::range(call.bits, 1, 1 << 30))]
+        {
+            let mut frame = frame.clone();
+            let line = self.allocate_text(&mut frame, Size::range(length, 1 << 30), Fill::ANY);
+            self.store_in_argument(
+                &mut frame,
+                call,
+                0,
+                if length == 0 { line.or_null() } else { line },
+            );
+            outcomes.push(Outcome::new(frame, result));
+        }
+        Some(outcomes)
+    }
+}

@@ -1,0 +1,130 @@
+//! Models of the C library, POSIX and the verifiers' intrinsics.
+//!
+//! A model is a line of `models.txt`. The pointer analysis and the interpreter both work from that
+//! line, and only the functions that it marks with `@` have code of their own.
+
+mod apply;
+mod callbacks;
+mod characters;
+mod format;
+mod heap;
+mod input;
+mod model;
+mod numbers;
+mod print;
+mod strings;
+mod verifier;
+
+use std::sync::LazyLock;
+
+use parfix_ir::{Function, FunctionId, Op, Operand, Program};
+use rustc_hash::FxHashMap;
+
+pub(crate) use characters::characters_of_class;
+pub(crate) use format::counts_output;
+pub(crate) use model::{Builtin, Extent, Model, Parameter, Returns, Role};
+
+const TABLE: &str = include_str!("models.txt");
+
+/// The line that starts the part of the table that `--no-libc` leaves out.
+const LIBC_HEADING: &str = "# == The C library";
+
+/// Each name in the table, with its model's text and whether it belongs to the C library.
+static LINES: LazyLock<FxHashMap<&str, (&str, bool)>> = LazyLock::new(|| {
+    let mut lines = FxHashMap::default();
+    let mut libc = false;
+    for line in TABLE.lines() {
+        libc |= line.starts_with(LIBC_HEADING);
+        if let Some((names, model)) = line.split_once(" = ").filter(|_| !line.starts_with('#')) {
+            lines.extend(names.split_whitespace().map(|name| (name, (model, libc))));
+        }
+    }
+    lines
+});
+
+/// The model of each function of a program that has one.
+pub(crate) struct Models(Vec<Option<Model>>);
+
+impl Models {
+    pub(crate) fn new(program: &Program, libc: bool) -> Models {
+        Models(program.functions.iter().map(|function| find(function, libc)).collect())
+    }
+
+    pub(crate) fn get(&self, function: FunctionId) -> Option<&Model> {
+        self.0[function.index()].as_ref()
+    }
+
+    /// The model of the function that `op` calls directly.
+    pub(crate) fn of_call(&self, op: &Op) -> Option<&Model> {
+        match op {
+            Op::Call(call) if let Operand::Function(function) = call.callee => self.get(function),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn builtin_of(&self, op: &Op) -> Option<Builtin> {
+        self.of_call(op)?.builtin
+    }
+
+    pub(crate) fn never_returns(&self, function: usize) -> bool {
+        self.0[function].as_ref().is_some_and(|model| model.success == Returns::Never)
+    }
+}
+
+/// The name of the standard function that a linker's name stands for.
+pub(crate) fn standard_name(name: &str) -> &str {
+    if let Some(intrinsic) = name.strip_prefix("llvm.") {
+        return &name[.."llvm.".len() + intrinsic.find('.').unwrap_or(intrinsic.len())];
+    }
+    let prefixes = ["__isoc99_", "__isoc23_", "__xpg_", "_IO_"];
+    let name = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
+    let suffixes = ["_unlocked", "64", "_time64"];
+    let plain = suffixes.iter().filter_map(|suffix| name.strip_suffix(suffix));
+    plain
+        .into_iter()
+        .find(|plain| !LINES.contains_key(name) && LINES.contains_key(plain))
+        .unwrap_or(name)
+}
+
+fn find(function: &Function, libc: bool) -> Option<Model> {
+    let name = standard_name(&function.name);
+    let any_result = ["__VERIFIER_nondet_", "__ikos_nondet_", "llvm."];
+    let text = match LINES.get(name) {
+        Some((text, in_libc)) if libc || !in_libc => text,
+        _ if any_result.iter().any(|prefix| name.starts_with(prefix)) => "..._ -> any",
+        _ => return None,
+    };
+    let model = Model::parse(text)?;
+    // A program's own definition wins. But tasks for verifiers define `reach_error` themselves.
+    (function.body.is_none() || model.builtin == Some(Builtin::FailAssertion)).then_some(model)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_of_the_table_is_a_model_with_names_of_its_own() {
+        let lines = TABLE.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let mut names = 0;
+        for line in lines {
+            let (list, model) = line.split_once(" = ").expect(line);
+            assert!(Model::parse(model).is_some(), "{line}");
+            names += list.split_whitespace().count();
+        }
+        assert_eq!(names, LINES.len());
+    }
+
+    #[test]
+    fn variants_of_a_function_share_its_model() {
+        for (name, standard) in [
+            ("__isoc99_sscanf", "sscanf"),
+            ("fopen64", "fopen"),
+            ("getc_unlocked", "getc"),
+            ("llvm.ctpop.i32", "llvm.ctpop"),
+            ("base64", "base64"),
+        ] {
+            assert_eq!(standard_name(name), standard);
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! Which calls are inlined, and which are summarised.
+//!
+//! The choice is made from static estimates before solving, so it cannot depend on timing. A call is
+//! inlined if its estimated cost is within a limit, and the limit is the highest at which the whole
+//! program fits the budget. Costs are in interpreted instructions.
+
+use super::{RoutineId, Setting};
+use crate::Context;
+use crate::code::Code;
+use crate::library::Builtin;
+
+/// The budget: this much for any program, and this much more per instruction.
+const BASE_BUDGET: u64 = 4_000_000;
+const BUDGET_PER_INSTRUCTION: u64 = 150;
+/// What a call costs beside its callee.
+const CALL_COST: u64 = 12;
+/// How many times the routines of a cycle are solved before they are stable.
+const CYCLE_ROUNDS: u64 = 8;
+/// A call that gives nothing back to its caller gains less from inlining, by this factor.
+const SILENT_CALL_PENALTY: u64 = 64;
+/// How many times a block runs, by its depth in loops. Deeper loops resume, and add little.
+const RUNS: [u64; 6] = [1, 4, 14, 45, 100, 200];
+
+#[derive(Default)]
+pub(crate) struct Budget {
+    /// By routine and call.
+    inlined: Vec<Vec<bool>>,
+    /// By routine: the cost of one call, with what it inlines.
+    costs: Vec<u64>,
+    /// By group: whether the calls inside its cycle get their results from a fixpoint.
+    exact: Vec<bool>,
+    /// By routine: whether it may run under a summarised call.
+    detached: Vec<bool>,
+    /// By routine: how deep the calls that it inlines go.
+    heights: Vec<u32>,
+}
+
+impl Budget {
+    pub(super) fn new(setting: &Setting) -> Budget {
+        let mut budget = match setting.options.context {
+            Context::Full => Budget::with_limit(setting, u64::MAX),
+            Context::None => Budget::with_limit(setting, 0),
+            Context::Auto => Budget::fit(setting),
+        };
+        budget.find_detached(setting);
+        budget
+    }
+
+    pub(crate) fn is_inlined(&self, routine: RoutineId, call: usize) -> bool {
+        self.inlined[routine][call]
+    }
+
+    pub(crate) fn cost(&self, routine: RoutineId) -> u64 {
+        self.costs[routine]
+    }
+
+    pub(crate) fn is_exact(&self, group: usize) -> bool {
+        self.exact[group]
+    }
+
+    pub(crate) fn is_detached(&self, routine: RoutineId) -> bool {
+        self.detached[routine]
+    }
+
+    pub(crate) fn height(&self, routine: RoutineId) -> u32 {
+        self.heights[routine]
+    }
+
+    /// The cost of one run of each block of a routine.
+    pub(super) fn block_costs(&self, setting: &Setting, routine: RoutineId) -> Vec<u64> {
+        let code = setting.code(routine);
+        let mut costs: Vec<u64> =
+            code.blocks.iter().map(|block| block.steps.len() as u64 + 2).collect();
+        for (number, &(block, _)) in code.calls.iter().enumerate() {
+            let callees = self.callee_cost(setting, routine, number)
+                * u64::from(self.inlined[routine][number]);
+            costs[block] = costs[block].saturating_add(callees).saturating_add(CALL_COST);
+        }
+        costs
+    }
+
+    /// By group: the cost of solving it for its summarised calls, or zero if it has none.
+    pub(crate) fn unit_costs(&self, setting: &Setting) -> Vec<u64> {
+        let groups = &setting.groups;
+        let mut state = vec![(false, false); groups.count()];
+        setting.roots.all().for_each(|root| state[groups.of(root)] = (true, true));
+        for group in 0..groups.count() {
+            for &member in
+                groups.members(group).iter().filter(|_| state[group].0).collect::<Vec<_>>()
+            {
+                for (site, &inlined) in
+                    setting.routines[member].calls.iter().zip(&self.inlined[member])
+                {
+                    for callee in site.routines().map(|r| groups.of(r)).filter(|&g| g != group) {
+                        state[callee] = (true, state[callee].1 || !inlined);
+                    }
+                }
+            }
+        }
+        let cost = |group: usize| self.costs[groups.members(group)[0]] * u64::from(state[group].1);
+        (0..groups.count()).map(cost).collect()
+    }
+
+    fn fit(setting: &Setting) -> Budget {
+        let size: u64 = setting.codes.iter().flatten().map(|code| u64::from(code.size)).sum();
+        let allowed = tuned("BASE", BASE_BUDGET) + tuned("PER", BUDGET_PER_INSTRUCTION) * size;
+        let total =
+            |budget: &Budget| budget.unit_costs(setting).into_iter().fold(0, u64::saturating_add);
+        let everything = Budget::with_limit(setting, u64::MAX);
+        if total(&everything) <= allowed {
+            return everything;
+        }
+        // Small helpers are inlined whatever the budget.
+        let mut limit = allowed;
+        loop {
+            let budget = Budget::with_limit(setting, limit);
+            if limit <= 1000 || total(&budget) <= allowed {
+                if std::env::var_os("PARFIX_DEBUG").is_some() {
+                    eprintln!("size {size} limit {limit} total {}", total(&budget));
+                }
+                return budget;
+            }
+            limit /= 2;
+        }
+    }
+
+    fn with_limit(setting: &Setting, limit: u64) -> Budget {
+        let (groups, count) = (&setting.groups, setting.routines.len());
+        let mut budget = Budget {
+            inlined: vec![Vec::new(); count],
+            costs: vec![0; count],
+            exact: vec![false; groups.count()],
+            detached: vec![false; count],
+            heights: vec![0; count],
+        };
+        for group in (0..groups.count()).rev() {
+            let members = groups.members(group);
+            let (mut cost, mut height) = (0u64, 0);
+            for &member in members {
+                let code = setting.code(member);
+                let decide = |number| budget.is_worth_inlining(setting, member, number, limit);
+                budget.inlined[member] = (0..code.calls.len()).map(decide).collect();
+                for (block, block_cost) in
+                    budget.block_costs(setting, member).into_iter().enumerate()
+                {
+                    cost = cost.saturating_add(block_cost.saturating_mul(runs(code, block)));
+                }
+                let callees = setting.routines[member].callees().filter(|&r| groups.of(r) != group);
+                height =
+                    callees.fold(height, |height, callee| height.max(budget.heights[callee] + 1));
+            }
+            if groups.is_recursive(members[0]) {
+                cost = cost.saturating_mul(CYCLE_ROUNDS);
+                budget.exact[group] = cost / 4 <= limit;
+            }
+            for &member in members {
+                (budget.costs[member], budget.heights[member]) = (cost, height);
+            }
+        }
+        budget
+    }
+
+    /// The cost of all that a call may reach outside its own cycle.
+    fn callee_cost(&self, setting: &Setting, routine: RoutineId, call: usize) -> u64 {
+        let site = &setting.routines[routine].calls[call];
+        let outside =
+            site.routines().filter(|&r| setting.groups.of(r) != setting.groups.of(routine));
+        let repeats = if site.callbacks.is_empty() { 1 } else { RUNS[1] };
+        outside
+            .fold(0u64, |sum, callee| sum.saturating_add(self.costs[callee]))
+            .saturating_mul(repeats)
+    }
+
+    fn is_worth_inlining(
+        &self,
+        setting: &Setting,
+        routine: RoutineId,
+        call: usize,
+        limit: u64,
+    ) -> bool {
+        let code = setting.code(routine);
+        let is_silent = |callee: RoutineId| {
+            !setting.may_return(callee)
+                || setting.function(callee).signature.results.is_empty()
+                    && setting.footprint(callee).written_on_return.is_clear()
+        };
+        let silent = setting.routines[routine].calls[call].routines().all(is_silent);
+        let cost =
+            self.callee_cost(setting, routine, call).saturating_mul(runs(code, code.calls[call].0));
+        let starts_thread =
+            setting.models.builtin_of(&code.call(call).1.op) == Some(Builtin::Thread);
+        limit > 0
+            && !starts_thread
+            && cost.saturating_mul(if silent { SILENT_CALL_PENALTY } else { 1 }) <= limit
+    }
+
+    fn find_detached(&mut self, setting: &Setting) {
+        let groups = &setting.groups;
+        let max_depth = setting.options.max_call_depth.unwrap_or(u32::MAX);
+        let mut state = vec![(false, 0); groups.count()];
+        setting.roots.late().for_each(|root| state[groups.of(root)].0 = true);
+        for group in 0..groups.count() {
+            let members = groups.members(group);
+            let (summarised, depth) = state[group];
+            let inexact = groups.is_recursive(members[0]) && !self.exact[group];
+            let detached = summarised || inexact || depth > max_depth;
+            for &member in members {
+                self.detached[member] = detached;
+                for (site, &inlined) in
+                    setting.routines[member].calls.iter().zip(&self.inlined[member])
+                {
+                    for callee in site.routines().map(|r| groups.of(r)).filter(|&g| g != group) {
+                        let known = state[callee];
+                        state[callee] = (known.0 || detached || !inlined, known.1.max(depth + 1));
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn runs(code: &Code, block: usize) -> u64 {
+    RUNS[code.order.depth(block).min(RUNS.len() - 1)]
+}
+
+pub(crate) fn tuned(name: &str, default: u64) -> u64 {
+    std::env::var(format!("PARFIX_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,198 @@
+//! What each routine, with all that it calls, may read, write and free.
+
+use fixedbitset::FixedBitSet;
+
+use super::{Groups, RoutineId, SiteKind};
+use crate::code::Code;
+use crate::points_to::{NodeId, PointsTo, Touch};
+
+/// Sets of sites.
+#[derive(Clone)]
+pub(crate) struct Footprint {
+    /// All that it needs of the state.
+    pub touched: FixedBitSet,
+    /// What it may write on any way out, `longjmp` and `exit` included.
+    pub written: FixedBitSet,
+    /// What it may have written when it returns.
+    pub written_on_return: FixedBitSet,
+    pub freed: FixedBitSet,
+    pub freed_on_return: FixedBitSet,
+}
+
+/// What may be wrong with an object that an unknown pointer leads to.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hazards {
+    pub garbage: bool,
+    pub dead: bool,
+}
+
+pub(crate) struct Effects {
+    pub of_group: Vec<Footprint>,
+    /// Those of a call to an unknown function, with the routines that it may call back.
+    pub unknown: Footprint,
+    /// Those of the whole program.
+    pub all: Footprint,
+    /// What signal handlers write, which may change at any time.
+    pub asynchronous: FixedBitSet,
+    /// By set of the pointer analysis.
+    hazards: Vec<Hazards>,
+}
+
+impl Footprint {
+    fn new(sites: usize) -> Footprint {
+        let [touched, written, written_on_return, freed, freed_on_return] =
+            std::array::from_fn(|_| FixedBitSet::with_capacity(sites));
+        Footprint { touched, written, written_on_return, freed, freed_on_return }
+    }
+
+    fn sets(&mut self) -> [&mut FixedBitSet; 5] {
+        let Footprint { touched, written, written_on_return, freed, freed_on_return } = self;
+        [touched, written, written_on_return, freed, freed_on_return]
+    }
+
+    fn add(&mut self, found: &PointsTo, touch: Touch, node: NodeId, returns: bool) {
+        let (writes, frees) =
+            (matches!(touch, Touch::Write | Touch::Unknown), touch == Touch::Free);
+        let wanted = [true, writes, writes && returns, frees, frees && returns];
+        for (set, _) in self.sets().into_iter().zip(wanted).filter(|(_, wanted)| *wanted) {
+            set.extend(found.graph.named_sites(node).iter().map(|&site| site as usize));
+            if found.graph.has_crowd(node) {
+                set.union_with(found.graph.crowd());
+            }
+        }
+    }
+
+    /// Adds those of a callee, after which control may return, or which may throw to here.
+    fn add_call(&mut self, callee: &Footprint, returns: bool) {
+        self.touched.union_with(&callee.touched);
+        self.written.union_with(&callee.written);
+        self.freed.union_with(&callee.freed);
+        if returns {
+            self.written_on_return.union_with(&callee.written_on_return);
+            self.freed_on_return.union_with(&callee.freed_on_return);
+        }
+    }
+}
+
+impl Effects {
+    pub(super) fn new(
+        found: &PointsTo,
+        groups: &Groups,
+        codes: &[Option<Code>],
+        returning: &[FixedBitSet],
+    ) -> Effects {
+        let empty = Footprint::new(found.sites.len());
+        let mut effects = Effects {
+            of_group: vec![empty.clone(); groups.count()],
+            unknown: empty.clone(),
+            all: empty.clone(),
+            asynchronous: FixedBitSet::with_capacity(found.sites.len()),
+            hazards: Vec::new(),
+        };
+        effects.unknown.add(found, Touch::Unknown, found.escaped, true);
+        // A handler may end with `longjmp`, so what it writes comes back to every `setjmp`.
+        let mut interrupts = empty;
+        // The first pass finds what callbacks and handlers do, and the second passes that on.
+        for _ in 0..1 + usize::from(found.roots.escaped.len() + found.roots.handlers.len() > 0) {
+            for group in (0..groups.count()).rev() {
+                effects.of_group[group] =
+                    effects.collect(found, groups, codes, returning, group, &interrupts);
+            }
+            for &routine in &found.roots.escaped {
+                effects.unknown.add_call(&effects.of_group[groups.of(routine)], true);
+            }
+            for &routine in &found.roots.handlers {
+                interrupts.add_call(&effects.of_group[groups.of(routine)], true);
+            }
+        }
+        effects.asynchronous = interrupts.written_on_return;
+        // Locals drop out of footprints at their routines, so the whole is made from the steps.
+        for touched in found.touched.iter().flatten() {
+            effects.all.add(found, touched.touch, touched.sites, true);
+        }
+        effects.find_hazards(found);
+        effects
+    }
+
+    pub(crate) fn hazards(&self, node: NodeId) -> Hazards {
+        self.hazards[node.index()]
+    }
+
+    fn collect(
+        &self,
+        found: &PointsTo,
+        groups: &Groups,
+        codes: &[Option<Code>],
+        returning: &[FixedBitSet],
+        group: usize,
+        interrupts: &Footprint,
+    ) -> Footprint {
+        let mut own = Footprint::new(found.sites.len());
+        let members: &[RoutineId] = groups.members(group);
+        let recursive = groups.is_recursive(members[0]);
+        let mut catches = false;
+        for &member in members {
+            let routine = &found.routines[member];
+            let Some(code) = &codes[routine.function.index()] else { continue };
+            let returns = |block| returning[routine.function.index()].contains(block);
+            catches |= code.catches;
+            let mut steps: Vec<_> = found.touched[member]
+                .iter()
+                .map(|t| (t.sites.index(), t.touch as u8, returns(t.block), t))
+                .collect();
+            steps.sort_unstable_by_key(|&(sites, touch, returns, _)| (sites, touch, returns));
+            steps.dedup_by_key(|&mut (sites, touch, returns, _)| (sites, touch, returns));
+            for (.., returns, touched) in steps {
+                match touched.touch {
+                    Touch::Unknown => own.add_call(&self.unknown, returns),
+                    touch => own.add(found, touch, touched.sites, returns),
+                }
+            }
+            let calls = routine.calls.iter().zip(&code.calls);
+            let mut callees: Vec<_> = calls
+                .flat_map(|(site, &(block, _))| site.routines().map(move |r| (groups.of(r), block)))
+                .map(|(group, block)| (group, returns(block)))
+                .collect();
+            callees.sort_unstable();
+            callees.dedup();
+            for (callee, returns) in callees.into_iter().filter(|&(callee, _)| callee != group) {
+                own.add_call(&self.of_group[callee], returns);
+            }
+        }
+        if catches {
+            own.add_call(interrupts, true);
+            own.written_on_return = own.written.clone();
+            own.freed_on_return = own.freed.clone();
+        }
+        // Only in a recursion do the routine's locals exist before the call.
+        for site in members.iter().flat_map(|&member| found.routines[member].locals.clone()) {
+            if !recursive || !found.sites[site as usize].escapes {
+                own.sets().into_iter().for_each(|set| set.remove(site as usize));
+            }
+        }
+        own
+    }
+
+    fn find_hazards(&mut self, found: &PointsTo) {
+        let of_site = |number: usize| {
+            let site = &found.sites[number];
+            Hazards {
+                garbage: site.takes_garbage || site.starts_as_garbage,
+                dead: match site.kind {
+                    SiteKind::Heap(..) => self.all.freed.contains(number),
+                    _ => site.is_local() && site.outlives,
+                },
+            }
+        };
+        let add = |all: Hazards, site: usize| {
+            let one = of_site(site);
+            Hazards { garbage: all.garbage | one.garbage, dead: all.dead | one.dead }
+        };
+        let crowd = found.graph.crowd().ones().fold(Hazards::default(), add);
+        let of_set = |node: NodeId| {
+            let start = if found.graph.has_crowd(node) { crowd } else { Hazards::default() };
+            found.graph.named_sites(node).iter().map(|&site| site as usize).fold(start, add)
+        };
+        self.hazards = found.graph.nodes().map(of_set).collect();
+    }
+}

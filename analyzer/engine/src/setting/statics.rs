@@ -1,0 +1,264 @@
+//! The objects that exist before the program starts: its globals and the library's.
+
+use parfix_domains::{
+    Age, Contents, Fill, Float, Int, Map, Object, ObjectId, Offset, Pointer, Size, Value,
+};
+use parfix_ir::{Datum, Global, GlobalId, Operand, Program};
+
+use super::{Effects, LibraryObject, Site, SiteKind, StaticSites};
+use crate::Options;
+use crate::points_to::PointsTo;
+
+/// The size of a `FILE`, whose fields macros read.
+pub(crate) const STREAM_BYTES: u64 = 216;
+/// The tables of `<ctype.h>` take indices from -128 to 255.
+const TABLE_ENTRIES: u64 = 384;
+
+/// The global of the C library that the program declares under `name`.
+pub(crate) fn external(program: &Program, name: &str) -> Option<GlobalId> {
+    let declared = |global: &Global| global.initializer.is_none() && global.name == name;
+    program.globals.iter().position(declared).map(|id| GlobalId(id as u32))
+}
+
+/// For a global of the C library, the object that it points to, if any.
+pub(crate) fn external_target(name: &str) -> Option<Option<LibraryObject>> {
+    Some(match name {
+        "stdin" | "stdout" | "stderr" | "__stdinp" | "__stdoutp" | "__stderrp" => {
+            Some(LibraryObject::Stream)
+        }
+        "environ" | "__environ" => Some(LibraryObject::TextList),
+        "program_invocation_name" | "program_invocation_short_name" | "__progname" => {
+            Some(LibraryObject::Text)
+        }
+        "optarg" | "optind" | "opterr" | "optopt" => None,
+        _ => return None,
+    })
+}
+
+/// Gives each static site its address, and returns the objects that belong in the state. The others
+/// become the `fixed` objects of their sites.
+pub(super) fn initialize(
+    program: &Program,
+    options: &Options,
+    found: &mut PointsTo,
+    effects: &Effects,
+) -> Map<Object> {
+    let big_endian = program.target.big_endian;
+    let word = u32::from(program.target.pointer_bytes);
+    for (site, number) in found.sites.iter_mut().zip(0..) {
+        let id = ObjectId::new(number, Age::Recent);
+        match site.kind {
+            SiteKind::Global(global) => address_global(site, id, &program.globals[global.index()]),
+            SiteKind::Function(function) if program.functions[function.index()].weak => {
+                site.address = Pointer::to(id, 0, 0).or_null();
+            }
+            SiteKind::Function(_) => site.address = Pointer::to(id, 0, 0),
+            SiteKind::Library(object) => site.address = library_address(object, word),
+            _ => {}
+        }
+    }
+    let mut initial = Map::default();
+    for number in 0..found.sites.len() {
+        let maker = Maker { sites: &found.sites, statics: found.statics, word, big_endian };
+        let (written, changing) =
+            (effects.all.written.contains(number), effects.asynchronous.contains(number));
+        let site = &found.sites[number];
+        let anything = |size| Object::new(size, Contents::filled(Fill::ANY, big_endian));
+        let (object, fixed) = match site.kind {
+            SiteKind::Library(object) => {
+                let needed = object == LibraryObject::Arguments || written && !object.is_fixed();
+                (maker.library_object(object), !needed)
+            }
+            SiteKind::Global(global) => {
+                let global = &program.globals[global.index()];
+                let fixed = global.constant || !written;
+                (maker.global(global, fixed, options), fixed)
+            }
+            SiteKind::Function(_) => (anything(Size::exact(0)), true),
+            _ if changing => (anything(Size::range(0, u128::MAX)), true),
+            _ => continue,
+        };
+        let site = &mut found.sites[number];
+        if changing && !fixed {
+            let fill = if site.takes_garbage { Fill::TOP } else { Fill::ANY };
+            site.fixed = Some(Object::new(object.size, Contents::filled(fill, big_endian)));
+        } else if fixed {
+            site.fixed = Some(object);
+        } else if let Some(id) = site.address.targets.only() {
+            initial.insert(id, object);
+        }
+    }
+    initial
+}
+
+fn address_global(site: &mut Site, id: ObjectId, global: &Global) {
+    site.address = Pointer::to(id, 0, global.shape.bytes);
+    if global.weak {
+        site.address = site.address.or_null();
+    }
+    let mut text = match global.initializer.as_deref().filter(|_| global.constant) {
+        Some([Datum::Bytes { offset: 0, bytes }]) => bytes.clone(),
+        Some([]) if global.shape.bytes == 1 => Vec::new(),
+        _ => return,
+    };
+    if text.len() as u64 + 1 == global.shape.bytes {
+        text.push(0);
+    }
+    if text.len() as u64 == global.shape.bytes && text.last() == Some(&0) {
+        site.address.literal = true;
+        site.text = Some(text);
+    }
+}
+
+fn library_size(object: LibraryObject, word: u32) -> Size {
+    use LibraryObject::*;
+    let word = u64::from(word);
+    match object {
+        Crowd | Outside | Hardware => Size::range(0, u128::MAX),
+        // A program has a name, and no system passes it 2^24 arguments.
+        Arguments => Size::range((2 * word).into(), (word << 24).into()),
+        TextList => Size::range(word.into(), u128::MAX),
+        ArgumentText | Text => Size::range(1, 1 << 30),
+        Stream => Size::exact(STREAM_BYTES),
+        Errno => Size::exact(4),
+        ClassTablePointer | CaseTablePointer | Tokenizer => Size::exact(word),
+        ClassTable => Size::exact(2 * TABLE_ENTRIES),
+        CaseTable => Size::exact(4 * TABLE_ENTRIES),
+        Time => Size::exact(36u64.next_multiple_of(word) + 2 * word),
+        User => Size::exact(5 * word + 8),
+        Group => Size::exact(4 * word),
+        DirectoryEntry => Size::exact(280),
+        Locale => Size::exact(10 * word + 16),
+        Service => Size::exact(3 * word + 8),
+    }
+}
+
+fn library_address(object: LibraryObject, word: u32) -> Pointer {
+    let size = library_size(object, word).lo as u64;
+    let start = match object {
+        LibraryObject::ClassTable | LibraryObject::CaseTable => size / 3,
+        _ => 0,
+    };
+    Pointer {
+        literal: object == LibraryObject::Text,
+        ..Pointer::to(object.id(), start as i64, size)
+    }
+}
+
+struct Maker<'a> {
+    sites: &'a [Site],
+    statics: StaticSites,
+    word: u32,
+    big_endian: bool,
+}
+
+impl Maker<'_> {
+    fn address(&self, object: LibraryObject) -> Value {
+        self.sites[object.site() as usize].address.into()
+    }
+
+    fn global(&self, global: &Global, fixed: bool, options: &Options) -> Object {
+        let size = Size::exact(global.shape.bytes);
+        let Some(data) = &global.initializer else {
+            let mut contents = Contents::filled(Fill::ANY, self.big_endian);
+            match (external_target(&global.name).filter(|_| options.libc), &*global.name) {
+                (Some(Some(target)), _) => contents.write(0, self.word, self.address(target)),
+                (Some(None), "optarg") => contents.write(0, self.word, Pointer::NULL.into()),
+                (Some(None), "optind" | "opterr") => {
+                    contents.write(0, 4, Int::constant(32, 1).into())
+                }
+                _ => {}
+            }
+            return Object::new(
+                if size.lo == 0 { Size::range(0, u128::MAX) } else { size },
+                contents,
+            );
+        };
+        let mut contents = Contents::filled(Fill::ZERO, self.big_endian);
+        for datum in data {
+            match datum {
+                Datum::Bytes { offset, bytes } => contents.append_bytes(*offset as i64, bytes),
+                Datum::Scalar { bytes: 0, .. } => {}
+                Datum::Scalar { offset, bytes, value } => {
+                    contents.append_scalar(*offset as i64, *bytes, self.scalar(value, *bytes));
+                }
+            }
+        }
+        if !fixed {
+            contents.limit_detail();
+        }
+        Object::new(size, contents)
+    }
+
+    fn scalar(&self, operand: &Operand, bytes: u32) -> Value {
+        let address = |site: u32| self.sites[site as usize].address;
+        match *operand {
+            Operand::Int { bits, value } if bytes <= 16 => Int::constant(bits, value)
+                .resize(8 * bytes as u8, parfix_domains::Sign::Unsigned)
+                .into(),
+            Operand::Float { value, .. } => Float::range(value, value).into(),
+            Operand::Null => Pointer::NULL.into(),
+            Operand::Global { global, offset } if bytes == self.word => {
+                address(self.statics.global(global)).moved(&Offset::exact(offset)).into()
+            }
+            Operand::Function(function) if bytes == self.word => {
+                address(self.statics.function(function)).into()
+            }
+            // Padding and the like, which static storage has zeroed.
+            Operand::Uninitialized(_) => Fill::ZERO.value(bytes),
+            _ => Value::ANY,
+        }
+    }
+
+    fn library_object(&self, object: LibraryObject) -> Object {
+        use LibraryObject::*;
+        let (size, word) = (library_size(object, self.word), i64::from(self.word));
+        let mut contents = Contents::filled(Fill::ANY, self.big_endian);
+        let mut put = |offsets: &[i64], target| {
+            offsets.iter().for_each(|&at| contents.write(at, self.word, self.address(target)));
+        };
+        match object {
+            Arguments | TextList => {
+                // The null at the end is added when an element is read.
+                let text = self.address(if object == Arguments { ArgumentText } else { Text });
+                contents.fill(0..i64::MAX, Fill::NONE);
+                contents.write_weakly(&Offset::range(0, size.hi, word as u64), self.word, text);
+            }
+            ArgumentText | Text | DirectoryEntry => {
+                return Object::new(size, contents).ending_with_zero();
+            }
+            ClassTablePointer => put(&[0], ClassTable),
+            CaseTablePointer => put(&[0], CaseTable),
+            CaseTable => {
+                contents.fill(0..i64::MAX, Fill::NONE);
+                contents.write_weakly(
+                    &Offset::range(0, size.hi, 4),
+                    4,
+                    Int::range(32, -128, 255).into(),
+                );
+            }
+            Time => {
+                put(&[size.lo - word], Text);
+                let year = i128::from(i32::MAX - 1900);
+                let fields =
+                    [(0, 60), (0, 59), (0, 23), (1, 31), (0, 11), (-year, year), (0, 6), (0, 365)];
+                for ((lo, hi), field) in fields.into_iter().zip(0..) {
+                    contents.write(4 * field, 4, Int::range(32, lo, hi).into());
+                }
+            }
+            User => put(&[0, word, 2 * word + 8, 3 * word + 8, 4 * word + 8], Text),
+            Group => {
+                put(&[0, word], Text);
+                put(&[3 * word], TextList);
+            }
+            Locale => put(&std::array::from_fn::<_, 10, _>(|field| field as i64 * word), Text),
+            Service => {
+                put(&[0], Text);
+                put(&[word], TextList);
+            }
+            Tokenizer => contents.write(0, self.word, Pointer::NULL.into()),
+            Crowd | Outside | Hardware | Stream | Errno | ClassTable => {}
+        }
+        Object::new(size, contents)
+    }
+}

@@ -1,0 +1,59 @@
+//! What holds on entry to a block.
+
+use parfix_domains::{Merge, Value};
+use runtime::Lattice;
+use triomphe::Arc;
+
+use crate::memory::Memory;
+
+/// `None` if no execution gets here.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct State(pub Option<Reached>);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reached {
+    /// The values of the block's live variables, in their order.
+    pub values: Arc<[Value]>,
+    pub memory: Memory,
+}
+
+impl State {
+    /// Merges in `new`: each variable by `merge_value`, given its position, and memory by `merge`.
+    pub(crate) fn merge(
+        &mut self,
+        new: &State,
+        merge: Merge,
+        merge_value: impl Fn(usize, &Value, &Value) -> Value,
+    ) {
+        let (Some(old), Some(new)) = (&mut self.0, &new.0) else {
+            self.0 = self.0.take().or_else(|| new.0.clone());
+            return;
+        };
+        let pairs = old.values.iter().zip(new.values.iter()).enumerate();
+        if old.values != new.values {
+            let merged = pairs.map(|(at, (a, b))| if a == b { *a } else { merge_value(at, a, b) });
+            old.values = merged.collect();
+        }
+        old.memory.merge(&new.memory, merge);
+    }
+}
+
+impl Lattice for State {
+    fn bottom() -> State {
+        State(None)
+    }
+
+    fn leq(&self, other: &State) -> bool {
+        match (&self.0, &other.0) {
+            (Some(new), Some(old)) => {
+                old.values.iter().zip(new.values.iter()).all(|(old, new)| old.join(new) == *old)
+                    && old.memory.covers(&new.memory)
+            }
+            (new, _) => new.is_none(),
+        }
+    }
+
+    fn join(&mut self, other: &State) {
+        self.merge(other, Merge::Join, |_, old, new| old.join(new));
+    }
+}

@@ -1,0 +1,100 @@
+//! What interpreting a block found. Only that of its last run counts.
+
+use parfix_domains::{ObjectId, Offset, Size};
+use parfix_ir::FunctionId;
+
+use crate::calls::Callee;
+use crate::code::Register;
+use crate::{Check, CheckSet};
+
+#[derive(Default)]
+pub(crate) struct Trace {
+    /// The position after the last one that was reached, or zero.
+    pub reached: u32,
+    pub verdicts: Vec<Verdicts>,
+    pub alarms: Vec<Alarm>,
+    /// By position.
+    pub calls: Vec<(u32, Callee)>,
+}
+
+/// The outcomes of the checks at one position.
+#[derive(Clone, Copy, Default, Hash)]
+pub(crate) struct Verdicts {
+    pub position: u32,
+    pub checked: CheckSet,
+    /// Those that may fail.
+    pub failing: CheckSet,
+    /// Those that every execution fails.
+    pub certain: CheckSet,
+}
+
+/// What a message needs to explain a check that may fail.
+#[derive(Clone, Copy)]
+pub(crate) struct Alarm {
+    pub position: u32,
+    pub check: Check,
+    /// The value at fault.
+    pub subject: Option<Register>,
+    pub detail: Detail,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Detail {
+    /// The check and the subject say it all.
+    Plain,
+    /// An access, or a pointer, outside an object.
+    Bounds {
+        object: ObjectId,
+        size: Size,
+        offset: Offset,
+        bytes: Size,
+    },
+    /// An index outside its array, which may lie inside a larger object.
+    Index {
+        index: Offset,
+        length: u64,
+    },
+    /// The pointer is one that the analysis lost track of.
+    UnknownTarget,
+    Unterminated(ObjectId),
+    /// The object at fault.
+    Object(ObjectId),
+    /// Two objects that should be one.
+    Objects(ObjectId, ObjectId),
+    /// Freeing at this offset into a block.
+    Interior(ObjectId, Offset),
+    /// The bounds of both operands.
+    Operands([(i128, i128); 2]),
+    Alignment(u32),
+    /// A call that does not fit this function.
+    Mismatch(FunctionId),
+    /// A format that does not fit the extra argument at this position, from 1.
+    Format(usize),
+    Assumed(Assumption),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Assumption {
+    UnknownFunction(FunctionId),
+    /// Inline assembly, or a function known only by its address.
+    UnknownCode,
+    Thread,
+    UnknownFormat,
+}
+
+impl Trace {
+    /// Combines the verdicts of paths that ran the same steps: a failure is certain only if it is on
+    /// each of them.
+    pub(crate) fn combine_paths(&mut self) {
+        self.verdicts.sort_by_key(|verdicts| verdicts.position);
+        self.verdicts.dedup_by(|later, first| {
+            let same = later.position == first.position;
+            if same {
+                first.checked = first.checked | later.checked;
+                first.failing = first.failing | later.failing;
+                first.certain = first.certain & later.certain;
+            }
+            same
+        });
+    }
+}
