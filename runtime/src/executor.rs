@@ -109,7 +109,8 @@ impl Executor {
     /// Runs `f` on a worker and waits for it; on the spot if this thread is one, or there is none.
     ///
     /// Wrap a run of many solves in this. Each then starts without a hand-over between threads,
-    /// and the caller's thread does not compete with the workers for a core.
+    /// and the caller's thread does not compete with the workers for a core. Outside it, work that
+    /// is not shared runs on the caller's thread and stack.
     pub fn install<R: Send>(&self, f: impl FnOnce() -> R + Send) -> R {
         match self.pool() {
             Some(pool) => pool.install(|_| f()),

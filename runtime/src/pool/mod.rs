@@ -122,10 +122,8 @@ impl Threads {
         let mut threads = Self { pool: Arc::new(pool), handles: Vec::new() };
         for (index, deque) in deques.into_iter().enumerate() {
             let pool = Arc::clone(&threads.pool);
-            let mut builder = thread::Builder::new().name(format!("parfix-{index}"));
-            if sync::REAL {
-                builder = builder.stack_size(pool.config.stack_size);
-            }
+            let name = format!("parfix-{index}");
+            let builder = thread::Builder::new().name(name).stack_size(pool.config.stack_size);
             threads.handles.push(builder.spawn(move || {
                 if let Some(&core) = pool.config.cores.get(index).filter(|_| sync::REAL) {
                     core_affinity::set_for_current(core);
