@@ -1,0 +1,34 @@
+#!/bin/sh
+# Runs the checks that `cargo test` cannot: loom, the mutations and shuttle.
+# The long form raises their bounds, and adds the long form of every other check.
+set -eu
+
+case "${1:-}" in
+quick | long) export PARFIX_VERIFY="$1" ;;
+*)
+    echo "usage: $0 quick|long" >&2
+    exit 2
+    ;;
+esac
+
+cd "$(dirname "$0")/.."
+target="${CARGO_TARGET_DIR:-$PWD/target}"
+
+# A checker replaces the runtime's primitives, so each has a build of its own.
+check_with() {
+    echo "== $1"
+    RUSTFLAGS="--cfg $1" cargo test --profile verify --target-dir "$target/$1" \
+        -p parfix-verification --test "$1"
+}
+
+check_with loom
+echo "== mutations"
+verification/mutate.sh
+check_with shuttle
+
+if [ "$PARFIX_VERIFY" = long ]; then
+    echo "== orders, differential tests and large graphs"
+    cargo test --profile verify -p parfix-verification
+    echo "== packages"
+    verification/package.sh
+fi

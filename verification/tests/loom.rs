@@ -1,0 +1,213 @@
+//! loom models of the production scheduler: a caller and two workers, in every interleaving and
+//! every weak-memory outcome within a bound on preemptions.
+//!
+//! loom itself fails a model that deadlocks, or reads and writes a value at once.
+
+#![cfg(loom)]
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use loom::sync::{Condvar, Mutex};
+use parfix_verification::domains::{Domain, History};
+use parfix_verification::graphs::{self, Successors};
+use parfix_verification::system::Rule;
+use parfix_verification::{engine, quick_or_long, textbook};
+use runtime::{Equations, Error, Executor, Flow, Lattice, Options, Plan};
+
+/// loom counts a stack in words.
+const STACK_WORDS: usize = 1 << 13;
+
+/// Explores from the start of an executor to its shutdown, or only where `test` says.
+fn explore(workers: usize, whole: bool, test: impl Fn(&Executor) + Send + Sync + 'static) {
+    let mut model = loom::model::Builder::new();
+    model.preemption_bound = Some(quick_or_long(2, 3));
+    model.max_branches = 10_000;
+    model.expect_explicit_explore = !whole;
+    let executions = Arc::new(AtomicU64::new(0));
+    let count = Arc::clone(&executions);
+    model.check(move || {
+        count.fetch_add(1, Ordering::Relaxed);
+        test(&Executor::builder().workers(workers).stack_size(STACK_WORDS).build().unwrap());
+    });
+    println!("{executions:?} executions");
+    assert!(executions.load(Ordering::Relaxed) > 1, "there was nothing to explore");
+}
+
+/// Explores `test` on a worker. The hand-over to that worker and the shutdown would multiply the
+/// executions, and have models of their own.
+fn model(test: impl Fn(&Executor) + Send + Sync + 'static) {
+    explore(2, false, move |executor| {
+        executor.install(|| {
+            loom::explore();
+            test(executor);
+            loom::stop_exploring();
+        });
+    });
+}
+
+/// A graph whose every branch is shared.
+struct Case {
+    successors: Successors,
+    plan: Plan,
+}
+
+const RULE: Rule = Rule { delay: 9, period: 1, narrowings: 0, resume: false, limit: 9 };
+
+impl Case {
+    fn new(successors: &[&[usize]]) -> Self {
+        let successors = successors.iter().map(|list| list.to_vec()).collect();
+        let plan = Plan::with_costs(&graphs::graph(&successors), |_| 1000);
+        assert!(plan.is_parallel());
+        Self { successors, plan }
+    }
+
+    fn diamond() -> Self {
+        Self::new(&[&[1, 2], &[3], &[3], &[]])
+    }
+
+    /// A head is one level higher once its back edges carry something, so that each loop runs
+    /// twice each time that it is entered.
+    fn equation(&self, vertex: usize, read: &dyn Fn(usize) -> History) -> History {
+        let sources = (0..self.successors.len()).filter(|&u| self.successors[u].contains(&vertex));
+        let inputs: Vec<History> = sources.map(read).collect();
+        let level = 1 + u8::from(inputs.iter().all(|input| input.level > 0));
+        History::bottom().then(level, (vertex, inputs))
+    }
+
+    fn expected(&self) -> Vec<History> {
+        textbook::solve_equations(&self.successors, RULE, |v, read| Ok(self.equation(v, read)))
+            .unwrap()
+    }
+
+    /// Solves the case, and calls `visit` before each evaluation.
+    fn solve(&self, executor: &Executor, visit: impl Fn(usize) + Sync) -> Vec<History> {
+        let equations = Equations::<History>::new(|vertex, values| {
+            visit(vertex);
+            self.equation(vertex, &|u| values[u])
+        });
+        executor.solve_equations(&self.plan, &equations.options(engine::strategy(RULE))).unwrap()
+    }
+
+    fn check(self) {
+        let expected = self.expected();
+        model(move |executor| assert_eq!(self.solve(executor, |_| {}), expected));
+    }
+}
+
+#[test]
+fn diamond() {
+    Case::diamond().check();
+}
+
+#[test]
+fn single_loop() {
+    Case::new(&[&[1, 2, 3], &[0], &[0], &[]]).check();
+}
+
+#[test]
+fn nested_loops() {
+    Case::new(&[&[1, 3, 4], &[2], &[1, 0], &[0], &[]]).check();
+}
+
+/// The paper's G2, numbered from zero.
+#[test]
+fn irreducible() {
+    Case::new(&[&[1, 5], &[2, 4], &[3, 1], &[2], &[3], &[3]]).check();
+}
+
+#[test]
+fn nested_solve() {
+    let case = Case::diamond();
+    let expected = case.expected();
+    model(move |executor| {
+        let call = |vertex| {
+            if vertex == 1 {
+                assert_eq!(case.solve(executor, |_| {}), expected);
+            }
+        };
+        assert_eq!(case.solve(executor, call), expected);
+    });
+}
+
+#[test]
+fn ordered_map() {
+    model(|executor| assert_eq!(executor.map([1, 2, 3], |n| n * n), [1, 4, 9]));
+}
+
+#[test]
+fn first_error() {
+    let case = Case::diamond();
+    model(move |executor| {
+        let flow = Flow::fallible(|v, state: &History| if v == 0 { Ok(*state) } else { Err(()) });
+        let error = executor.solve(&case.plan, &flow).unwrap_err();
+        assert_eq!(error, Error::Transfer { vertex: 2, error: () });
+    });
+}
+
+#[test]
+fn panic() {
+    let case = Case::diamond();
+    model(move |executor| {
+        let fail = |vertex: usize| {
+            if vertex == 1 {
+                resume_unwind(Box::new(vertex));
+            }
+        };
+        let payload = catch_unwind(AssertUnwindSafe(|| case.solve(executor, fail))).unwrap_err();
+        assert_eq!(payload.downcast_ref(), Some(&1usize));
+        assert_eq!(executor.map([1, 2], |n| n), [1, 2]);
+    });
+}
+
+/// One branch of a loop cancels the solve while the other runs.
+#[test]
+fn cancellation() {
+    let case = Case::new(&[&[1, 2], &[0], &[0]]);
+    model(move |executor| {
+        let cancelled = AtomicBool::new(false);
+        let flow = Flow::new(|vertex, state: &History| {
+            cancelled.fetch_or(vertex == 1, Ordering::Relaxed);
+            state.then(state.level + 1, vertex)
+        });
+        let flow =
+            flow.entry(0, History::start(0)).options(Options::default().cancel_on(&cancelled));
+        assert_eq!(executor.solve(&case.plan, &flow).unwrap_err(), Error::Cancelled);
+    });
+}
+
+/// The branches wait for each other, so the solve ends only if publishing one wakes a worker.
+#[test]
+fn sleep_and_wake() {
+    let case = Case::diamond();
+    let expected = case.expected();
+    model(move |executor| {
+        let (arrived, changed) = (Mutex::new(0), Condvar::new());
+        let meet = |vertex| {
+            if vertex == 1 || vertex == 2 {
+                let mut arrived = arrived.lock().unwrap();
+                *arrived += 1;
+                changed.notify_one();
+                while *arrived < 2 {
+                    arrived = changed.wait(arrived).unwrap();
+                }
+            }
+        };
+        assert_eq!(case.solve(executor, meet), expected);
+    });
+}
+
+/// The worker may fall asleep before, between and after the two calls.
+#[test]
+fn calls_in_a_row() {
+    explore(1, true, |executor| {
+        assert_eq!([executor.install(|| 1), executor.install(|| 2)], [1, 2]);
+    });
+}
+
+/// Dropping the executor catches the workers at every point of starting and falling asleep.
+#[test]
+fn shutdown() {
+    explore(2, true, |executor| assert_eq!(executor.install(|| 1), 1));
+}
