@@ -1,0 +1,98 @@
+//! What the documentation shows must be true.
+
+use std::fs;
+use std::path::Path;
+
+use parfix_engine::Check;
+use parfix_report::Page;
+
+use crate::sandbox::Sandbox;
+
+fn page(name: &str) -> String {
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs").join(name)).unwrap()
+}
+
+fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |b| b.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+#[test]
+fn each_example_is_reported_on_its_marked_line_alone() {
+    let wrong = Check::ALL.into_iter().filter_map(|check| {
+        let example = blocks(Page::of(check).text, "c").next().unwrap();
+        let line = 1 + example.lines().position(|line| line.ends_with("// reported")).unwrap();
+        let statuses = if check == Check::DeadCode { "unreachable" } else { "error,warning" };
+        let options = format!("a.c --checks {} --status {statuses}", check.name());
+        let findings = Sandbox::new(&[("a.c", example)]).findings(&options);
+        let is_marked = |finding: &String| finding.starts_with(&format!("a.c:{line} "));
+        (findings.is_empty() || !findings.iter().all(is_marked)).then_some((check, findings))
+    });
+    assert_eq!(wrong.collect::<Vec<_>>(), []);
+}
+
+#[test]
+fn the_demo_has_one_error_and_the_rest_is_proved() {
+    let sandbox = Sandbox::new(&[("telemetry.c", include_str!("../../examples/telemetry.c"))]);
+    assert_eq!(sandbox.findings("telemetry.c"), ["telemetry.c:68 buffer-overflow error"]);
+}
+
+#[test]
+fn every_option_is_in_the_manual() {
+    let (sandbox, manual) = (Sandbox::new(&[]), page("command-line.md"));
+    for command in ["analyze", "scan", "wpo"] {
+        let help = sandbox.parfix(&format!("{command} --help")).exits(0).stdout;
+        let words = help.split(|c: char| !c.is_ascii_alphanumeric() && c != '-');
+        for option in words.filter(|word| word.starts_with("--")) {
+            assert!(manual.contains(option), "{command} {option}");
+        }
+    }
+}
+
+/// Runs each command that the pages show, in a project that has the files they name.
+#[test]
+fn the_commands_shown_work() {
+    let database = r#"[{"directory": "..", "file": "main.c", "command": "cc -c main.c"}]"#;
+    for name in ["command-line.md", "reports.md", "ci.md"] {
+        let text = page(name);
+        let sandbox = Sandbox::new(&[
+            ("main.c", "int main(void) { return 0; }"),
+            ("util.c", "int parse(int n) { return n; }"),
+            ("Makefile", "app: main.c\n\t$(CC) main.c -o app"),
+            ("build/compile_commands.json", database),
+            ("tests/unit.c", ""),
+        ]);
+        let lines = blocks(&text, "sh").chain(blocks(&text, "yaml")).flat_map(str::lines);
+        let commands =
+            lines.map(|line| line.trim_start_matches([' ', '-']).trim_start_matches("run: "));
+        for command in commands.filter(|command| command.starts_with("parfix ")) {
+            if cfg!(target_os = "linux") || !(command.contains("scan") || command.contains(".bc")) {
+                sandbox.shell(command).exits(0);
+            }
+        }
+        for config in blocks(&text, "toml") {
+            sandbox.write("parfix.toml", config);
+            sandbox.parfix("analyze").exits(0);
+        }
+    }
+}
+
+#[test]
+fn explain_prints_the_manual() {
+    let sandbox = Sandbox::new(&[]);
+    assert_eq!(sandbox.parfix("explain").exits(0).stdout.lines().count(), Check::ALL.len());
+    assert!(
+        sandbox.parfix("explain invalid-free").stdout.contains("        free(name); // reported")
+    );
+    sandbox.parfix("explain uninitialised").refuses("did you mean `uninitialized`?");
+}
+
+#[test]
+fn completions_know_the_options() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Sandbox::new(&[]).parfix(&format!("completions {shell}")).exits(0).stdout;
+        assert!(script.contains("max-call-depth"), "{shell}");
+    }
+}
