@@ -43,6 +43,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Replaces the characters that could steer a terminal, break a line or reorder text.
 pub fn printable(text: &str) -> Cow<'_, str> {
+    if text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte)) {
+        return text.into();
+    }
     let harmful = |c: char| {
         (c.is_control() && c != '\t')
             || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

@@ -95,7 +95,6 @@ error[buffer-overflow]: index 4 is past the end
   |
 2 | x = abc[i];
   |     ^^^
-  |
   = in `f`
     called from `main` at a.c:3:1
 
@@ -104,7 +103,6 @@ warning[buffer-overflow]: index 4 is past the end
   |
 1 | b[j]++;
   | ^
-  |
   = in `f`
 
 1 error, 1 warning; 1 of 3 checks proved (33%); 2 of 3 lines reached (66%)

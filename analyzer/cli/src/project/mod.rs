@@ -70,7 +70,7 @@ impl Project<'_> {
         let database = if input.is_dir() { input.join(DATABASE) } else { input.to_owned() };
         let name = input.display();
         ensure!(!input.is_dir() || database.exists(), "{name} is a directory with no {DATABASE}");
-        if database.extension().is_none_or(|extension| extension != "json") {
+        if database.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("json")) {
             let unit = Unit { path: input.to_owned(), flags: self.flags.to_vec(), directory: None };
             return Ok(vec![Member { unit, source: absolute(input)?, target: None }]);
         }

@@ -1,10 +1,9 @@
 //! Diagnostics as a compiler prints them.
 
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use annotate_snippets::renderer::Style;
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use parfix_engine::{Finding, Status};
 use parfix_ir::Place;
 
@@ -14,12 +13,19 @@ use crate::line::{Excerpt, printable};
 /// A longer call path loses its middle.
 const MOST_CALLS: usize = 8;
 
+struct Writer<'a> {
+    report: &'a Report<'a>,
+    renderer: Renderer,
+    gutter: Style,
+}
+
 pub(super) fn write(report: &Report<'_>, color: bool, out: &mut impl Write) -> io::Result<()> {
-    let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-    for finding in report.by_severity() {
-        writeln!(out, "{}\n", renderer.render(&[diagnostic(report, finding)]))?;
-    }
-    let mut style = if color { Style::new().bold() } else { Style::new() };
+    let (renderer, gutter, mut style) = match color {
+        true => (Renderer::styled(), DEFAULT_LINE_NUM_STYLE, Style::new().bold()),
+        false => (Renderer::plain(), Style::new(), Style::new()),
+    };
+    let writer = Writer { report, renderer, gutter };
+    report.by_severity().try_for_each(|finding| writer.diagnostic(finding, out))?;
     for line in report.summary_lines() {
         writeln!(out, "{style}{line}{style:#}")?;
         style = Style::new();
@@ -27,48 +33,53 @@ pub(super) fn write(report: &Report<'_>, color: bool, out: &mut impl Write) -> i
     Ok(())
 }
 
-fn diagnostic<'a>(report: &'a Report<'_>, finding: &'a Finding) -> Group<'a> {
-    let level = match finding.status {
-        Status::Error => Level::ERROR,
-        Status::Warning => Level::WARNING,
-        status => Level::NOTE.with_name(status.name()),
-    };
-    let title = level.primary_title(printable(&finding.message)).id(finding.check.name());
-    let mut group = Group::with_title(title);
-    if let Some(place) = finding.place {
-        group = with_source(group, report, place);
+impl<'a> Writer<'a> {
+    /// The renderer's cost is by the character, so it gets only the title and the source line.
+    fn diagnostic(&self, finding: &Finding, out: &mut impl Write) -> io::Result<()> {
+        let level = match finding.status {
+            Status::Error => Level::ERROR,
+            Status::Warning => Level::WARNING,
+            status => Level::NOTE.with_name(status.name()),
+        };
+        let title = level.primary_title(printable(&finding.message)).id(finding.check.name());
+        let snippet = finding.place.and_then(|place| self.snippet(place));
+        let has_source = snippet.is_some();
+        writeln!(out, "{}", self.renderer.render(&[Group::with_title(title).elements(snippet)]))?;
+        let line = finding.place.filter(|_| has_source).map_or(1, |place| place.line);
+        let (margin, gutter) = (" ".repeat(line.ilog10() as usize + 1), self.gutter);
+        if let Some(place) = finding.place.filter(|_| !has_source) {
+            writeln!(out, "{margin}{gutter}-->{gutter:#} {}", self.report.locate(place))?;
+        }
+        writeln!(out, "{margin} {gutter}={gutter:#} in `{}`", printable(&finding.function))?;
+        self.callers(finding, &margin, out)?;
+        writeln!(out)
     }
-    group.element(Level::NOTE.no_name().message(call_path(report, finding)))
-}
 
-fn with_source<'a>(group: Group<'a>, report: &'a Report<'_>, place: Place) -> Group<'a> {
-    let Some(Excerpt { before, token, after }) = report.excerpt(place) else {
-        return group.element(Origin::path(report.locate(place).to_string()));
-    };
-    let parts = [printable(&before), printable(&token), printable(&after)];
-    let span = parts[0].len()..parts[0].len() + parts[1].len();
-    let snippet = Snippet::source(parts.concat())
-        .line_start(place.line as usize)
-        .path(printable(&report.source(place.file).name))
-        .annotation(AnnotationKind::Primary.span(span));
-    group.element(snippet)
-}
+    fn snippet(&self, place: Place) -> Option<Snippet<'a, Annotation<'a>>> {
+        let Excerpt { before, token, after } = self.report.excerpt(place)?;
+        let parts = [printable(&before), printable(&token), printable(&after)];
+        let span = parts[0].len()..parts[0].len() + parts[1].len();
+        let snippet = Snippet::source(parts.concat())
+            .line_start(place.line as usize)
+            .path(printable(&self.report.source(place.file).name));
+        Some(snippet.annotation(AnnotationKind::Primary.span(span)))
+    }
 
-/// The enclosing function, then its callers from the innermost.
-fn call_path(report: &Report<'_>, finding: &Finding) -> String {
-    let mut text = format!("in `{}`", printable(&finding.function));
-    let calls = finding.call_path.len();
-    for (depth, step) in finding.call_path.iter().rev().enumerate() {
-        if calls > MOST_CALLS && (MOST_CALLS - 2..calls - 1).contains(&depth) {
-            if depth == calls - 2 {
-                let _ = write!(text, "\n... through {} more calls", calls + 1 - MOST_CALLS);
+    /// From the innermost.
+    fn callers(&self, finding: &Finding, margin: &str, out: &mut impl Write) -> io::Result<()> {
+        let calls = finding.call_path.len();
+        let skipped = if calls > MOST_CALLS { MOST_CALLS - 2..calls - 1 } else { 0..0 };
+        for (depth, step) in finding.call_path.iter().rev().enumerate() {
+            if !skipped.contains(&depth) {
+                write!(out, "{margin}   called from `{}`", printable(&step.function))?;
+                match step.place {
+                    Some(place) => writeln!(out, " at {}", self.report.locate(place))?,
+                    None => writeln!(out)?,
+                }
+            } else if depth == skipped.start {
+                writeln!(out, "{margin}   ... through {} more calls", skipped.len())?;
             }
-            continue;
         }
-        let _ = write!(text, "\ncalled from `{}`", printable(&step.function));
-        if let Some(place) = step.place {
-            let _ = write!(text, " at {}", report.locate(place));
-        }
+        Ok(())
     }
-    text
 }
