@@ -15,6 +15,7 @@ mod merge;
 mod object;
 mod offset;
 mod pointer;
+pub mod relational;
 mod targets;
 mod value;
 
