@@ -1,6 +1,6 @@
-//! Making and changing operands, operations and terminators.
+//! Making and changing operands and terminators.
 
-use crate::{BlockId, Op, Operand, Terminator, Var};
+use crate::{BlockId, Operand, Terminator};
 
 impl Operand {
     /// The integer constant of 1 to 128 bits that has the low bits of `value`.
@@ -14,34 +14,6 @@ impl Operand {
         match self {
             Operand::Int { value, .. } => Some(*value),
             _ => None,
-        }
-    }
-}
-
-impl Op {
-    /// The variables that this assigns, to change them.
-    pub fn results_mut(&mut self) -> &mut [Var] {
-        match self {
-            Op::Assign { to, .. }
-            | Op::Binary { to, .. }
-            | Op::Overflows { to, .. }
-            | Op::Compare { to, .. }
-            | Op::FloatBinary { to, .. }
-            | Op::FloatCompare { to, .. }
-            | Op::Cast { to, .. }
-            | Op::Select { to, .. }
-            | Op::Offset { to, .. }
-            | Op::Load { to, .. }
-            | Op::Allocate { to, .. }
-            | Op::VaArg { to, .. }
-            | Op::Unknown { to, .. } => std::slice::from_mut(to),
-            Op::Call(call) => &mut call.results,
-            Op::Opaque { results, .. } => results,
-            Op::Store { .. }
-            | Op::Copy { .. }
-            | Op::Fill { .. }
-            | Op::VaStart { .. }
-            | Op::Fault(_) => &mut [],
         }
     }
 }

@@ -78,8 +78,8 @@ pub struct SourceVariable {
     pub unsigned: bool,
 }
 
-/// A local in memory, which lives from entry to return. A `byval` parameter is a slot that the
-/// entry block fills with [`Op::Copy`](crate::Op::Copy).
+/// A local in memory, which lives from entry to return, or to a [`Release`](crate::Op::Release).
+/// A `byval` parameter is a slot that the entry block fills with [`Op::Copy`](crate::Op::Copy).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slot {
     /// Size and alignment.

@@ -64,6 +64,9 @@ pub enum Op {
     Fill { destination: Operand, byte: Operand, bytes: Operand },
     /// Creates a dynamic slot of `count` elements, an unsigned number.
     Allocate { to: Var, slot: SlotId, count: Operand },
+    /// Ends the scope of the slot that `address` names. Pointers to it dangle from here on, and an
+    /// operand that names it later means its next life.
+    Release { address: Operand },
     /// Calls a function. An `invoke` ends its block, before [`Terminator::Invoked`].
     Call(Box<Call>),
     /// `va_start`: points the `va_list` at `list` to the extra arguments. `va_copy` is a `Copy`.

@@ -159,6 +159,7 @@ impl Names<'_> {
             Op::Fill { .. } => "Fill ".to_owned(),
             Op::Allocate { slot, .. } => format!("Allocate {}, ", self.slot(*slot)),
             Op::Call(_) => "Call ".to_owned(),
+            Op::Release { .. } => "Release ".to_owned(),
             Op::VaStart { .. } => "VaStart ".to_owned(),
             Op::VaArg { .. } => "VaArg ".to_owned(),
             Op::Unknown { .. } => "Unknown ".to_owned(),

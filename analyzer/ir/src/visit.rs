@@ -34,6 +34,7 @@ macro_rules! visit_operands {
             | Op::Cast { value: a, .. }
             | Op::Load { address: a, .. }
             | Op::Allocate { count: a, .. }
+            | Op::Release { address: a }
             | Op::VaStart { list: a }
             | Op::VaArg { list: a, .. } => $visit(a),
             Op::Binary { left: a, right: b, .. }
@@ -63,6 +64,35 @@ macro_rules! visit_operands {
     };
 }
 
+/// The results of an operation, through `&` or `&mut`.
+macro_rules! results {
+    ($op:expr, $one:ident, $($borrow:tt)+) => {
+        match $op {
+            Op::Assign { to, .. }
+            | Op::Binary { to, .. }
+            | Op::Overflows { to, .. }
+            | Op::Compare { to, .. }
+            | Op::FloatBinary { to, .. }
+            | Op::FloatCompare { to, .. }
+            | Op::Cast { to, .. }
+            | Op::Select { to, .. }
+            | Op::Offset { to, .. }
+            | Op::Load { to, .. }
+            | Op::Allocate { to, .. }
+            | Op::VaArg { to, .. }
+            | Op::Unknown { to, .. } => std::slice::$one(to),
+            Op::Call(call) => $($borrow)+ call.results,
+            Op::Opaque { results, .. } => results,
+            Op::Store { .. }
+            | Op::Copy { .. }
+            | Op::Fill { .. }
+            | Op::Release { .. }
+            | Op::VaStart { .. }
+            | Op::Fault(_) => $($borrow)+ [],
+        }
+    };
+}
+
 impl Op {
     /// Visits each operand.
     pub fn operands<'a>(&'a self, mut visit: impl FnMut(&'a Operand)) {
@@ -76,28 +106,12 @@ impl Op {
 
     /// The variables that this assigns.
     pub fn results(&self) -> &[Var] {
-        match self {
-            Op::Assign { to, .. }
-            | Op::Binary { to, .. }
-            | Op::Overflows { to, .. }
-            | Op::Compare { to, .. }
-            | Op::FloatBinary { to, .. }
-            | Op::FloatCompare { to, .. }
-            | Op::Cast { to, .. }
-            | Op::Select { to, .. }
-            | Op::Offset { to, .. }
-            | Op::Load { to, .. }
-            | Op::Allocate { to, .. }
-            | Op::VaArg { to, .. }
-            | Op::Unknown { to, .. } => std::slice::from_ref(to),
-            Op::Call(call) => &call.results,
-            Op::Opaque { results, .. } => results,
-            Op::Store { .. }
-            | Op::Copy { .. }
-            | Op::Fill { .. }
-            | Op::VaStart { .. }
-            | Op::Fault(_) => &[],
-        }
+        results!(self, from_ref, &)
+    }
+
+    /// The variables that this assigns, to change them.
+    pub fn results_mut(&mut self) -> &mut [Var] {
+        results!(self, from_mut, &mut)
     }
 }
 
