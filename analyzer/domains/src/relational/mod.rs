@@ -18,6 +18,7 @@ mod bounds;
 mod congruence;
 mod dbm;
 mod domain;
+mod gauge;
 mod graph;
 mod interval_congruence;
 mod linear;
@@ -36,6 +37,7 @@ type Top = fn() -> Relations;
 const REGISTRY: &[(&str, Top)] = &[
     ("congruence", Relations::new::<pointwise::Pointwise<Congruence>>),
     ("interval-congruence", Relations::new::<interval_congruence::IntervalCongruence>),
+    ("gauge", Relations::new::<gauge::Gauge>),
     ("dbm", Relations::new::<dbm::Dbm>),
     ("pack-dbm", Relations::new::<pack_dbm::PackDbm>),
     ("octagon", Relations::new::<octagon::Octagon>),
