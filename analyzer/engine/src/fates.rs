@@ -4,6 +4,7 @@
 //! it must be renamed, and the callers hold some that the routine cannot see. So the state logs the
 //! renamings, and a caller applies them to its own pointers when the call returns.
 
+use fixedbitset::FixedBitSet;
 use parfix_domains::{Age, Object, ObjectId, Pointer, Scalar, Targets, Value};
 use smallvec::SmallVec;
 use triomphe::Arc;
@@ -22,22 +23,37 @@ pub(crate) const DANGLES: Fate = 8;
 /// It is the recent object of its site again: a frame that a recursive call returns to.
 pub(crate) const RESUMES: Fate = 16;
 
-/// The objects that did not just stay, sorted.
+/// The fate of each object. Most states have none to log, and then this is one null word.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Fates(Option<Arc<Vec<(ObjectId, Fate)>>>);
+pub(crate) struct Fates(Option<Arc<Log>>);
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Log {
+    /// The objects that did not just stay, sorted.
+    entries: Vec<(ObjectId, Fate)>,
+    /// A bit for each of `entries`, by site modulo 256. It spares most searches.
+    filter: [u64; 4],
+    /// The sites of which any object may have been freed. Never an empty set.
+    freed: Option<Arc<FixedBitSet>>,
+}
 
 impl FromIterator<(ObjectId, Fate)> for Fates {
     /// Each object comes once.
     fn from_iter<I: IntoIterator<Item = (ObjectId, Fate)>>(fates: I) -> Fates {
-        let mut fates: Vec<_> = fates.into_iter().filter(|&(_, fate)| fate != STAYS).collect();
-        fates.sort_unstable();
-        Fates((!fates.is_empty()).then(|| Arc::new(fates)))
+        let mut entries: Vec<_> = fates.into_iter().filter(|&(_, fate)| fate != STAYS).collect();
+        entries.sort_unstable();
+        Fates::new(entries, None)
     }
 }
 
 impl Fates {
     pub(crate) fn one(object: ObjectId, fate: Fate) -> Fates {
-        Fates(Some(Arc::new(vec![(object, fate)])))
+        Fates::new(vec![(object, fate)], None)
+    }
+
+    /// Any object of these sites may have been freed.
+    pub(crate) fn may_free(sites: FixedBitSet) -> Fates {
+        Fates::new(Vec::new(), (!sites.is_clear()).then(|| Arc::new(sites)))
     }
 
     #[inline]
@@ -47,53 +63,43 @@ impl Fates {
 
     /// What may have happened on either of two paths.
     pub(crate) fn join(&self, other: &Fates) -> Fates {
-        match self == other {
-            true => self.clone(),
-            false => self.combine(other, |object| self.of(object) | other.of(object)),
-        }
-    }
-
-    pub(crate) fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
-        if !self.entries().iter().all(|entry| keep(entry.0)) {
-            *self = self.entries().iter().copied().filter(|entry| keep(entry.0)).collect();
-        }
+        if self == other { self.clone() } else { self.combine(other, |_, a, b| a | b) }
     }
 
     /// These, and then `later`.
     pub(crate) fn then(&self, later: &Fates) -> Fates {
         if later.is_empty() {
             return self.clone();
+        } else if self.is_empty() {
+            return later.clone();
         }
-        self.combine(later, |object| {
-            let first = self.of(object);
-            let staying = if first & STAYS != 0 { later.of(object) } else { 0 };
+        self.combine(later, |object, first, next| {
+            let staying = if first & STAYS != 0 { next } else { 0 };
             let aged = if first & AGES != 0 { later.of(object.aged(Age::Old)) } else { 0 };
             first & !STAYS | staying | aged & (DIES | DANGLES)
         })
     }
 
+    pub(crate) fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
+        if !self.entries().iter().all(|entry| keep(entry.0)) {
+            let entries = self.entries().iter().copied().filter(|entry| keep(entry.0));
+            *self = Fates::new(entries.collect(), self.freed().cloned());
+        }
+    }
+
     /// The renamed pointer, unless it is the same.
+    #[inline]
     pub(crate) fn rename(&self, pointer: &Pointer) -> Option<Pointer> {
         let targets = pointer.targets.as_slice();
-        if targets.iter().all(|&target| self.of(target) == STAYS) {
-            return None;
+        let is_freed = |sites: &Arc<FixedBitSet>| {
+            targets.iter().any(|id| id.age() != Age::Dead && sites.contains(id.site() as usize))
+        };
+        let all = targets.iter().fold(0, |all, &target| all | self.of(target));
+        let dangling = pointer.dangling || all & DANGLES != 0 || self.freed().is_some_and(is_freed);
+        let mut renamed = Pointer { dangling, ..*pointer };
+        if all & (AGES | DIES | RESUMES) != 0 {
+            renamed = renamed.with_targets(self.rename_targets(targets));
         }
-        let mut renamed: SmallVec<[ObjectId; 16]> = SmallVec::new();
-        let mut dangling = pointer.dangling;
-        for &target in targets {
-            let fate = self.of(target);
-            let ages = [
-                (STAYS, target.age()),
-                (AGES, Age::Old),
-                (DIES, Age::Dead),
-                (RESUMES, Age::Recent),
-            ];
-            renamed.extend(
-                ages.into_iter().filter(|age| fate & age.0 != 0).map(|age| target.aged(age.1)),
-            );
-            dangling |= fate & DANGLES != 0;
-        }
-        let renamed = Pointer { dangling, ..*pointer }.with_targets(Targets::collect(renamed));
         (renamed != *pointer).then_some(renamed)
     }
 
@@ -109,20 +115,78 @@ impl Fates {
         object.map_pointers(|pointer| self.rename(pointer))
     }
 
+    fn rename_targets(&self, targets: &[ObjectId]) -> Option<Targets> {
+        let mut renamed: SmallVec<[ObjectId; 32]> = SmallVec::new();
+        for &target in targets {
+            let fate = self.of(target);
+            let ages = [
+                (STAYS, target.age()),
+                (AGES, Age::Old),
+                (DIES, Age::Dead),
+                (RESUMES, Age::Recent),
+            ];
+            renamed
+                .extend(ages.iter().filter(|age| fate & age.0 != 0).map(|age| target.aged(age.1)));
+        }
+        Targets::collect(renamed)
+    }
+
+    fn new(entries: Vec<(ObjectId, Fate)>, freed: Option<Arc<FixedBitSet>>) -> Fates {
+        let mut filter = [0; 4];
+        for site in entries.iter().map(|entry| entry.0.site() as usize) {
+            filter[site / 64 % 4] |= 1 << (site % 64);
+        }
+        Fates(
+            (!entries.is_empty() || freed.is_some())
+                .then(|| Arc::new(Log { entries, filter, freed })),
+        )
+    }
+
     fn entries(&self) -> &[(ObjectId, Fate)] {
-        self.0.as_ref().map_or(&[], |fates| fates)
+        self.0.as_ref().map_or(&[], |log| &log.entries)
     }
 
+    fn freed(&self) -> Option<&Arc<FixedBitSet>> {
+        self.0.as_ref()?.freed.as_ref()
+    }
+
+    #[inline]
     fn of(&self, object: ObjectId) -> Fate {
-        let entries = self.entries();
-        entries.binary_search_by_key(&object, |entry| entry.0).map_or(STAYS, |at| entries[at].1)
+        let site = object.site() as usize;
+        let Some(log) =
+            self.0.as_ref().filter(|log| log.filter[site / 64 % 4] >> (site % 64) & 1 == 1)
+        else {
+            return STAYS;
+        };
+        log.entries
+            .binary_search_by_key(&object, |entry| entry.0)
+            .map_or(STAYS, |at| log.entries[at].1)
     }
 
-    fn combine(&self, other: &Fates, fate: impl Fn(ObjectId) -> Fate) -> Fates {
-        let mut objects: Vec<_> =
-            self.entries().iter().chain(other.entries()).map(|e| e.0).collect();
-        objects.sort_unstable();
-        objects.dedup();
-        objects.into_iter().map(|object| (object, fate(object))).collect()
+    /// Gives each object of either log the `fate` for its fates in the two.
+    fn combine(&self, other: &Fates, fate: impl Fn(ObjectId, Fate, Fate) -> Fate) -> Fates {
+        let (mut mine, mut theirs) =
+            (self.entries().iter().peekable(), other.entries().iter().peekable());
+        let mut entries = Vec::with_capacity(mine.len().max(theirs.len()));
+        while let Some(object) =
+            mine.peek().into_iter().chain(theirs.peek()).map(|entry| entry.0).min()
+        {
+            let [a, b] = [&mut mine, &mut theirs]
+                .map(|side| side.next_if(|entry| entry.0 == object).map_or(STAYS, |entry| entry.1));
+            entries.push((object, fate(object, a, b)));
+        }
+        let freed = match (self.freed(), other.freed()) {
+            (Some(a), Some(b)) if Arc::ptr_eq(a, b) || b.is_subset(a) => Some(a.clone()),
+            (Some(a), Some(b)) if !a.is_subset(b) => {
+                let mut both = FixedBitSet::clone(a);
+                both.union_with(b);
+                Some(Arc::new(both))
+            }
+            (a, b) => b.or(a).cloned(),
+        };
+        match entries == self.entries() && freed.as_ref() == self.freed() {
+            true => self.clone(),
+            false => Fates::new(entries, freed),
+        }
     }
 }

@@ -3,8 +3,8 @@
 use fixedbitset::FixedBitSet;
 use parfix_domains::{Age, Change, Fill, Map, Merge, Object, ObjectId, Pick, Value};
 
-use crate::fates::{AGES, DANGLES, Fates, STAYS};
-use crate::setting::{Setting, SiteId, SiteKind};
+use crate::fates::{AGES, Fates};
+use crate::setting::{Setting, SiteId};
 
 /// An object that is absent has not been allocated, or only unknown pointers lead to it.
 pub(crate) type Objects = Map<Object>;
@@ -122,14 +122,10 @@ impl Memory {
         sites: impl Iterator<Item = SiteId>,
         values: &mut [Value],
     ) -> Fates {
-        let heap = sites.filter(|&site| matches!(setting.site(site).kind, SiteKind::Heap(..)));
-        let mut objects: Vec<ObjectId> = heap
-            .flat_map(|site| [Age::Recent, Age::Old].map(|age| ObjectId::new(site, age)))
-            .filter(|&id| self.objects.get(id).is_some() || setting.site(id.site()).fixed.is_some())
-            .collect();
-        objects.sort_unstable();
-        objects.dedup();
-        let fates = objects.into_iter().map(|id| (id, STAYS | DANGLES)).collect();
+        let mut heap = FixedBitSet::with_capacity(setting.sites.len());
+        heap.extend(sites.map(|site| site as usize));
+        heap.intersect_with(&setting.effects.heap);
+        let fates = Fates::may_free(heap);
         self.undergo(&fates, values);
         fates
     }
@@ -142,9 +138,21 @@ impl Memory {
         freed: &FixedBitSet,
         values: &mut [Value],
     ) {
-        if !written.is_clear() {
-            blur(setting, &mut self.objects, |site| written.contains(site as usize));
+        let mut heap = freed.clone();
+        heap.intersect_with(&setting.effects.heap);
+        let fates = Fates::may_free(heap);
+        if written.is_clear() && fates.is_empty() {
+            return;
         }
-        self.may_free(setting, freed.ones().map(|site| site as SiteId), values);
+        self.objects.change(|id, object| {
+            let changed = match written.contains(id.site() as usize) {
+                true => blurred(setting, id, object),
+                false if fates.is_empty() => None,
+                false => fates.rename_in(object),
+            };
+            changed.map_or(Change::Keep, Change::Replace)
+        });
+        fates.rename_values(values);
+        self.fates = self.fates.then(&fates);
     }
 }

@@ -6,6 +6,7 @@
 
 mod cycle;
 mod digest;
+mod doubt;
 mod entry;
 mod frame;
 mod memo;

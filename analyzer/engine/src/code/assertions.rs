@@ -14,6 +14,8 @@ pub(crate) struct Assertion {
     pub tests: Vec<usize>,
     /// The edges on which it has held, as a block and a position in its `exits`.
     pub passes: Vec<(usize, usize)>,
+    /// Whether it has no condition on its own line, like `assert(0)`.
+    pub unconditional: bool,
 }
 
 pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assertion> {
@@ -34,6 +36,9 @@ pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assert
         // that could be part of the condition: too many only turn an error into a warning.
         let by_place =
             place.is_some() && tests.iter().all(|&test| body.blocks[test].place == place);
+        let line = |place: Option<parfix_ir::Place>| place.map(|place| (place.file, place.line));
+        let unconditional = place.is_some()
+            && tests.iter().all(|&test| line(body.blocks[test].place) != line(place));
         let mut next = 0;
         while let Some(&test) = tests.get(next) {
             for &earlier in &predecessors[test] {
@@ -63,7 +68,13 @@ pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assert
             });
             passes.extend(past.map(|(exit, _)| (test, exit)));
         }
-        assertions.push(Assertion { block: number, position: step.position, tests, passes });
+        assertions.push(Assertion {
+            block: number,
+            position: step.position,
+            tests,
+            passes,
+            unconditional,
+        });
     }
     assertions
 }

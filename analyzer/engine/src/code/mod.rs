@@ -6,9 +6,13 @@
 
 mod assertions;
 mod bounds;
+mod context;
 mod liveness;
 mod returns;
 
+use std::sync::OnceLock;
+
+use fixedbitset::FixedBitSet;
 use parfix_ir::{BlockId, Body, Op, Operand, Terminator, Type, Var};
 use runtime::Graph;
 use wpo::Wto;
@@ -34,6 +38,7 @@ pub(crate) struct Code {
     pub size: u32,
     /// Whether control may come back here from a `longjmp` or an exception.
     pub catches: bool,
+    contextual: OnceLock<FixedBitSet>,
 }
 
 pub(crate) struct Block {
@@ -109,7 +114,22 @@ impl Code {
         blocks.iter_mut().for_each(|block| block.find_deciding_call(far));
         let bounds = Bounds::new(&blocks, &order);
         let assertions = assertions::find(body, &blocks, models);
-        Code { blocks, graph, order, calls, bounds, assertions, size, catches }
+        Code {
+            blocks,
+            graph,
+            order,
+            calls,
+            bounds,
+            assertions,
+            size,
+            catches,
+            contextual: OnceLock::new(),
+        }
+    }
+
+    /// The positions that read values from the calling context. Few functions are ever asked.
+    pub(crate) fn contextual(&self, body: &Body, models: &Models) -> &FixedBitSet {
+        self.contextual.get_or_init(|| context::contextual_positions(body, &self.blocks, models))
     }
 
     /// The block that holds a position.

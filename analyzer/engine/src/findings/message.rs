@@ -107,7 +107,7 @@ impl Wording<'_> {
             }
             (_, Detail::Index { index, length }) => {
                 format!(
-                    "index {index} may be outside its array, which has {}",
+                    "index {index} {is} outside its array, which has {}",
                     count(Size::exact(length), "element")
                 )
             }
@@ -115,6 +115,11 @@ impl Wording<'_> {
                 "the string in {} {} no terminator",
                 object(id),
                 self.either("has", "may have")
+            ),
+            (_, Detail::Constant(id)) => format!(
+                "this {} to {}, which is constant",
+                self.either("writes", "may write"),
+                object(id)
             ),
             (_, Detail::Operands(operands)) => self.arithmetic(operands),
             (_, Detail::Alignment(align)) => format!(

@@ -64,7 +64,10 @@ impl<'a> Interpreter<'a> {
         let value = self.used(frame, operand);
         let subject = operand.var();
         let set = subject.map_or(NodeId::EMPTY, |r| self.routine.sets[self.number][r.index()]);
-        Address { pointer: self.to_pointer(&value), set, subject }
+        let pointer = self.to_pointer(&value);
+        // Garbage may get past a test for null, so beside null it stands for any address.
+        let only_garbage = value.uninitialized != 0 && !pointer.has_address();
+        Address { pointer: if only_garbage { Pointer::TOP } else { pointer }, set, subject }
     }
 
     /// Checks an access of `bytes`, and keeps the executions in which it succeeds.
@@ -194,7 +197,7 @@ impl<'a> Interpreter<'a> {
     /// Checks the indices of an address against the lengths of their arrays. The bounds of the whole
     /// object would miss an overflow from one field into the next.
     pub(super) fn check_indices(&mut self, frame: &mut Frame, address: &Operand) -> Option<()> {
-        let (Some(op @ Op::Offset { indices, .. }), Some(register)) =
+        let (Some(op @ Op::Offset { indices, bytes: 0.., .. }), Some(register)) =
             (self.block.definition(address), address.var())
         else {
             return Some(());
@@ -207,7 +210,8 @@ impl<'a> Interpreter<'a> {
                 continue;
             }
             let detail = || Detail::Index { index: Offset::scaled(&int, 1), length };
-            self.check(Check::BufferOverflow, Truth::UNKNOWN, index.value.var(), detail);
+            let holds = Truth { may_hold: inside.is_some(), may_fail: true };
+            self.check(Check::BufferOverflow, holds, index.value.var(), detail);
             if let Some(inside) = inside {
                 self.refine_int(frame, &index.value, inside)?;
                 self.recompute(frame, op, register);
@@ -222,6 +226,23 @@ impl<'a> Interpreter<'a> {
         let whole = Size::exact(length.saturating_mul(index.scale.unsigned_abs()));
         pointer.unknown
             || pointer.targets.as_slice().iter().all(|&id| self.size_of(frame, id) == whole)
+    }
+
+    /// Checks that a write, `certain` or not, does not go to a literal or another constant.
+    #[inline]
+    pub(crate) fn check_writable(&mut self, address: &Address, certain: bool) {
+        let is_constant = |id: &&ObjectId| match self.setting.site(id.site()).kind {
+            SiteKind::Global(global) => self.setting.program.globals[global.index()].constant,
+            _ => false,
+        };
+        let targets = address.pointer.targets.as_slice();
+        if let Some(&constant) = targets.iter().find(is_constant) {
+            let may_hold = !certain || !targets.iter().all(|id| is_constant(&id));
+            let holds = Truth { may_hold, may_fail: true };
+            self.check(Check::BufferOverflow, holds, address.subject, || {
+                Detail::Constant(constant)
+            });
+        }
     }
 
     pub(super) fn check_alignment(&mut self, address: &Address, align: u32) {

@@ -1,7 +1,7 @@
 //! The ends of blocks, and `select`.
 
 use parfix_domains::{Int, Value};
-use parfix_ir::{BlockId, Operand, Terminator};
+use parfix_ir::{BlockId, Op, Operand, Terminator};
 use runtime::Lattice;
 use smallvec::{SmallVec, smallvec};
 
@@ -27,17 +27,37 @@ impl Interpreter<'_> {
                 self.switch(frame, value, cases, *default)
             }
             Terminator::Return(values) => {
-                // No caller will see that the result is garbage, so this counts as its use.
-                let last = self.activation.is_unit && values.len() == 1;
-                let value = |operand| {
-                    if last { self.settled(&frame, operand) } else { self.value(&frame, operand) }
-                };
-                let results = values.iter().map(value).collect();
+                let results =
+                    values.iter().map(|value| self.returned(&frame, value, values.len())).collect();
                 self.output
                     .returns
                     .push(Return { results, memory: std::mem::take(&mut frame.memory) });
             }
             Terminator::Resume | Terminator::Unreachable => {}
+        }
+    }
+
+    /// One of `count` results. Returning a scalar uses it; a struct may be partly garbage, and a
+    /// function may end without a value if its caller wants none.
+    fn returned(&mut self, frame: &Frame, operand: &Operand, count: usize) -> Value {
+        let is_scalar = count == 1
+            && match self.block.definition(operand) {
+                Some(Op::Load { address: Operand::Slot { slot, .. }, .. }) => {
+                    let slot = self.body.slot(*slot);
+                    slot.source.is_some()
+                        && (slot.shape.element_bytes.is_some()
+                            || slot.shape.bytes <= slot.shape.align.into())
+                }
+                Some(op) => !matches!(op, Op::Assign { .. } | Op::Call(_)),
+                None => operand.var().is_some_and(|r| {
+                    self.body.vars[self.block.registers[r.index()].var.index()].source.is_some()
+                }),
+            };
+        match (is_scalar, self.activation.is_unit) {
+            // No caller will see the garbage of a unit.
+            (_, true) if count == 1 => self.settled(frame, operand),
+            (true, _) => self.used(frame, operand),
+            _ => self.value(frame, operand),
         }
     }
 

@@ -65,6 +65,7 @@ impl Interpreter<'_> {
     ) -> Option<()> {
         let in_frame = matches!(address, Operand::Slot { .. });
         let address = self.scalar_access(frame, address, access)?;
+        self.check_writable(&address, true);
         // The summary of a call says that it writes initialised values. So under one, a store is a
         // use, unless it puts a bit-field back among its neighbours.
         let merges_bits = matches!(
@@ -235,9 +236,19 @@ impl Interpreter<'_> {
     ) -> Option<()> {
         let length = self.length(frame, bytes);
         let size = Size { lo: length.lo, hi: length.hi };
-        let (to, from) = (self.address(frame, destination), self.address(frame, source));
+        for operand in [source, destination] {
+            // The assignment of a struct that is an element.
+            if let Some(Op::Offset { indices, .. }) = self.block.definition(operand)
+                && indices.last().is_some_and(|index| 0 < size.lo && size.hi <= index.scale)
+            {
+                self.check_indices(frame, operand)?;
+            }
+        }
+        let from = self.address(frame, source);
         let from = self.access(frame, from, size)?;
+        let to = self.address(frame, destination);
         let to = self.access(frame, to, size)?;
+        self.check_writable(&to, size.lo > 0);
         self.copy_bytes(frame, &to, &from, length);
         Some(())
     }
@@ -292,6 +303,7 @@ impl Interpreter<'_> {
         let fill = Value::from(self.used_int(frame, byte).resize(8, Sign::Unsigned)).bytes();
         let (length, to) = (self.length(frame, bytes), self.address(frame, destination));
         let to = self.access(frame, to, Size { lo: length.lo, hi: length.hi })?;
+        self.check_writable(&to, length.lo > 0);
         self.fill_bytes(frame, &to, length, fill);
         Some(())
     }

@@ -44,6 +44,11 @@ impl Interpreter<'_> {
         let old = frame.registers[register.index()];
         let scalar = match (old.scalar, new.scalar) {
             // Garbage may be anything again the next time that it is read.
+            (Scalar::Pointer(known), Scalar::Pointer(new))
+                if !known.has_address() && new.unknown =>
+            {
+                return Some(());
+            }
             (Scalar::Pointer(_), Scalar::Pointer(_)) => new.scalar,
             _ if old.uninitialized != 0 => return Some(()),
             (Scalar::Int(a), Scalar::Int(b)) if a.bits() == b.bits() => Scalar::Int(a.meet(&b)?),

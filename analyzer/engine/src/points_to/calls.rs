@@ -22,11 +22,13 @@ pub(super) struct OpenCall {
 }
 
 /// Whether a call through a pointer with these arguments may reach a function. Extra arguments do
-/// no harm on real machines, and neither do small differences of type.
-fn fits(signature: &Signature, arguments: &[Type]) -> bool {
+/// no harm on real machines, and neither do small differences of type. But among the functions of
+/// the crowd, where the call is reported anyway, the count is all there is to go by.
+fn fits(signature: &Signature, arguments: &[Type], crowded: bool) -> bool {
     let alike = |(a, b): (&Type, &Type)| matches!(a, Type::Float(_)) == matches!(b, Type::Float(_));
     let count = signature.parameters.len();
-    (arguments.len() == count || arguments.len() > count && (signature.variadic || count == 0))
+    (arguments.len() == count
+        || arguments.len() > count && (signature.variadic || count == 0 || !crowded))
         && signature.parameters.iter().zip(arguments).all(alike)
 }
 
@@ -88,7 +90,11 @@ impl<'a> Builder<'a> {
                 let site = &self.out.routines[open.routine].calls[open.number];
                 let known = if open.callback { &site.callbacks } else { &site.callees };
                 if known.binary_search_by_key(&function, |callee| callee.function).is_err()
-                    && fits(&self.program.functions[function.index()].signature, &open.types)
+                    && fits(
+                        &self.program.functions[function.index()].signature,
+                        &open.types,
+                        self.out.graph.has_crowd(open.callee),
+                    )
                 {
                     let routine = self.routine_of(function);
                     self.link(&open, Callee { function, routine });

@@ -72,6 +72,8 @@ struct Builder<'a> {
     /// The functions that run at exit, and those that run on signals.
     at_exit: NodeId,
     handlers: NodeId,
+    /// The addresses that were turned into integers, which may come back in any form.
+    exposed: NodeId,
     /// The destination and source of each copy of bytes.
     copies: Vec<(NodeId, NodeId)>,
 }
@@ -86,7 +88,7 @@ impl PointsTo {
     ) -> PointsTo {
         let (statics, sites) = StaticSites::new(program);
         let mut graph = Graph::new();
-        let (escaped, at_exit, handlers) = (graph.node(), graph.node(), graph.node());
+        let [escaped, at_exit, handlers, exposed] = std::array::from_fn(|_| graph.node());
         let (routines, touched, roots) = Default::default();
         let mut builder = Builder {
             program,
@@ -100,6 +102,7 @@ impl PointsTo {
             open_calls: Vec::new(),
             at_exit,
             handlers,
+            exposed,
             copies: Vec::new(),
         };
         builder.add_library_objects();
@@ -273,8 +276,7 @@ impl Builder<'_> {
     fn holds_address(&self, ty: Type) -> bool {
         match ty {
             Type::Pointer | Type::Opaque(_) => true,
-            Type::Int(bits) => bits / 8 >= self.program.target.pointer_bytes,
-            Type::Float(_) => false,
+            Type::Int(bits) | Type::Float(bits) => bits / 8 >= self.program.target.pointer_bytes,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The constraints of a routine's steps.
 
-use parfix_ir::{BinaryOp, Body, Cast, Op, Operand, Terminator, Type};
+use parfix_ir::{BinaryOp, Body, Cast, Op, Operand, Terminator, Type, Var};
 
 use super::{Builder, NodeId, Touch, Touched};
 use crate::code::Block;
@@ -84,7 +84,25 @@ impl<'a> Builder<'a> {
         let wide = result.is_some_and(|ty| self.holds_address(ty));
         match op {
             Op::Assign { value, .. } | Op::Offset { base: value, .. } => self.set(reader, value),
-            Op::Cast { value, .. } if wide => self.whole(reader, value),
+            Op::Cast { cast: Cast::IntToPointer, value, .. } => {
+                let set = self.set(reader, value);
+                self.out.graph.union(set, self.exposed)
+            }
+            Op::Cast { cast: Cast::PointerToInt, value, .. } => {
+                let set = self.set(reader, value);
+                if !is_subtracted(reader.block, &Operand::Var(Var(reader.sets.len() as u32))) {
+                    self.out.graph.flow(set, self.exposed);
+                }
+                set
+            }
+            Op::Cast {
+                cast: Cast::Truncate | Cast::ZeroExtend | Cast::SignExtend | Cast::Reinterpret,
+                value,
+                ..
+            } => {
+                // A byte that becomes a size is no piece of an address any more.
+                if wide { self.whole(reader, value) } else { self.set(reader, value) }
+            }
             Op::Binary { op: BinaryOp::Sub, right, .. } if is_address(reader.block, right) => {
                 NodeId::EMPTY
             }
@@ -189,6 +207,15 @@ impl<'a> Builder<'a> {
 
 fn is_address(block: &Block, operand: &Operand) -> bool {
     matches!(block.definition(operand), Some(Op::Cast { cast: Cast::PointerToInt, .. }))
+}
+
+/// Whether `address`, an integer, is an operand of a difference of pointers.
+fn is_subtracted(block: &Block, address: &Operand) -> bool {
+    let after = address.var().and_then(|r| block.registers[r.index()].step).unwrap_or(0) as usize;
+    block.steps[after..].iter().take(4).any(|step| {
+        matches!(&step.op, Op::Binary { op: BinaryOp::Sub, left, right, .. }
+            if (left == address || right == address) && is_address(block, left) && is_address(block, right))
+    })
 }
 
 /// Whether `address` is that of a variable or of a field, and not a step like `*++p`.

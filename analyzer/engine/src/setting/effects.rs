@@ -34,6 +34,8 @@ pub(crate) struct Effects {
     pub all: Footprint,
     /// What signal handlers write, which may change at any time.
     pub asynchronous: FixedBitSet,
+    /// The sites on the heap.
+    pub heap: FixedBitSet,
     /// By set of the pointer analysis.
     hazards: Vec<Hazards>,
 }
@@ -87,8 +89,11 @@ impl Effects {
             unknown: empty.clone(),
             all: empty.clone(),
             asynchronous: FixedBitSet::with_capacity(found.sites.len()),
+            heap: FixedBitSet::with_capacity(found.sites.len()),
             hazards: Vec::new(),
         };
+        let is_heap = |site: &usize| matches!(found.sites[*site].kind, SiteKind::Heap(..));
+        effects.heap.extend((0..found.sites.len()).filter(is_heap));
         effects.unknown.add(found, Touch::Unknown, found.escaped, true);
         // A handler may end with `longjmp`, so what it writes comes back to every `setjmp`.
         let mut interrupts = empty;
@@ -164,9 +169,11 @@ impl Effects {
             own.written_on_return = own.written.clone();
             own.freed_on_return = own.freed.clone();
         }
-        // Only in a recursion do the routine's locals exist before the call.
+        // The routine's locals exist before the call only in a recursion, which may pass through
+        // unknown code.
         for site in members.iter().flat_map(|&member| found.routines[member].locals.clone()) {
-            if !recursive || !found.sites[site as usize].escapes {
+            let reentered = !found.roots.escaped.is_empty() && found.sites[site as usize].outlives;
+            if !(reentered || recursive && found.sites[site as usize].escapes) {
                 own.sets().into_iter().for_each(|set| set.remove(site as usize));
             }
         }

@@ -129,6 +129,10 @@ impl<'a> Setting<'a> {
         &self.effects.of_group[self.groups.of(routine)]
     }
 
+    pub(crate) fn contextual(&self, routine: RoutineId) -> &FixedBitSet {
+        self.code(routine).contextual(self.body(routine), &self.models)
+    }
+
     pub(crate) fn may_return(&self, routine: RoutineId) -> bool {
         self.returning[self.routines[routine].function.index()].contains(0)
     }
