@@ -51,7 +51,8 @@ mutate() {
 }
 
 race='Causality violation'
-wrong='assertion|a solve evaluates every vertex'
+# A wrong result, or a broken invariant of the engine.
+wrong='assertion|panicked at runtime'
 
 mutate "a signal does not acquire" rules.rs \
     's/fetch_sub(1, Ordering::AcqRel)/fetch_sub(1, Ordering::Release)/' diamond "$race"

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use core_affinity::CoreId;
 
 use crate::Executor;
+use crate::meter::Meter;
 use crate::pool::{Config, Threads};
 
 /// Configures an [`Executor`].
@@ -20,11 +21,20 @@ pub struct Builder {
     pin: Option<bool>,
     stack_size: usize,
     chains: bool,
+    measure: bool,
+    record: bool,
 }
 
 impl Default for Builder {
     fn default() -> Self {
-        Self { workers: None, pin: None, stack_size: 16 << 20, chains: true }
+        Self {
+            workers: None,
+            pin: None,
+            stack_size: 16 << 20,
+            chains: true,
+            measure: false,
+            record: false,
+        }
     }
 }
 
@@ -63,6 +73,23 @@ impl Builder {
         self
     }
 
+    /// Whether to measure work and span for [`Executor::statistics`]; off by default.
+    ///
+    /// Only what runs on workers is measured, so wrap the whole run in [`Executor::install`]. It
+    /// costs a few hundred nanoseconds for each step of a shared solve, and nothing for the solves
+    /// that run on the spot. A lone worker then schedules as several would.
+    pub fn measure(mut self, measure: bool) -> Self {
+        self.measure = measure;
+        self
+    }
+
+    /// Whether to [`measure`](Self::measure), and also to keep a [trace](Executor::trace); off by
+    /// default.
+    pub fn record(mut self, record: bool) -> Self {
+        self.record = record;
+        self
+    }
+
     /// Starts the workers. Fails if their number is out of range or a thread cannot be started.
     pub fn build(self) -> io::Result<Executor> {
         // Unlike the list of cores, this respects a container's quota.
@@ -78,6 +105,7 @@ impl Builder {
             stack_size: self.stack_size,
             spins: workers <= available,
             chains: self.chains,
+            meter: (self.measure || self.record).then(|| Meter::new(self.record)),
         };
         Ok(Executor { threads: Some(Threads::start(config)?) })
     }

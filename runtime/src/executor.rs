@@ -5,7 +5,9 @@ use std::{fmt, io};
 use crate::board::{Board, System};
 use crate::pool::{Pool, Threads};
 use crate::problem::ControlFlow;
-use crate::{Builder, Equations, Error, Lattice, Plan, Problem, Solution, Statistics, map, rules};
+use crate::{
+    Builder, Equations, Error, Lattice, Plan, Problem, Solution, Statistics, Trace, map, rules,
+};
 
 /// Long-lived workers that solve problems, with the sequential result.
 ///
@@ -123,6 +125,11 @@ impl Executor {
         self.pool().map_or_else(Statistics::default, Pool::statistics)
     }
 
+    /// What the workers have run so far, if the executor [records](Builder::record).
+    pub fn trace(&self) -> Option<Trace> {
+        self.pool()?.meter()?.trace()
+    }
+
     #[inline]
     fn run<S: System>(&self, board: &mut Board<'_, S>) -> Result<(), Error<S::Error>> {
         let plan = board.plan();
@@ -141,7 +148,7 @@ impl Executor {
 
     #[inline]
     fn sharing_pool(&self) -> Option<&Pool> {
-        self.pool().filter(|pool| pool.workers() > 1)
+        self.pool().filter(|pool| pool.workers() > 1 || pool.meter().is_some())
     }
 }
 

@@ -39,6 +39,7 @@ mod failure;
 mod flow;
 mod lattice;
 mod map;
+mod meter;
 mod options;
 mod plan;
 mod pool;
@@ -48,6 +49,7 @@ mod solution;
 mod statistics;
 mod strategy;
 mod sync;
+mod trace;
 
 pub use wpo::{self, Graph, GraphError};
 
@@ -63,3 +65,4 @@ pub use crate::problem::Problem;
 pub use crate::solution::Solution;
 pub use crate::statistics::Statistics;
 pub use crate::strategy::Strategy;
+pub use crate::trace::Trace;

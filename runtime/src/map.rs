@@ -1,8 +1,10 @@
 //! The ordered parallel map.
 
 use crate::failure::FirstFailure;
+use crate::meter::Probe;
 use crate::pool::{Spawner, Worker};
 use crate::sync::{AtomicUsize, Mutex, Ordering};
+use crate::trace::Kind;
 
 /// Many short items go in chunks, yet in enough of them to even out the load.
 const CHUNKS_PER_WORKER: usize = 64;
@@ -18,6 +20,7 @@ pub(crate) fn run<T: Send, R: Send, E: Send>(
     let chunk = items.len().div_ceil(workers * CHUNKS_PER_WORKER);
     let cells: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
     let (claimed, failure) = (AtomicUsize::new(0), FirstFailure::new());
+    let probe = Probe::open(worker, cells.len(), None);
     let claim = || {
         let start = claimed.fetch_add(chunk, Ordering::Relaxed);
         (start < cells.len()).then(|| start..cells.len().min(start + chunk))
@@ -29,11 +32,24 @@ pub(crate) fn run<T: Send, R: Send, E: Send>(
         }
         for index in first.chain(std::iter::from_fn(claim).flatten()) {
             let item = || cells[index].lock().0.take().expect("an item is claimed once");
-            let Some(result) = failure.attempt(index, || f(item())) else { return };
+            let attempt = || failure.attempt(index, || f(item()));
+            let result = match &probe {
+                Some(probe) => probe.measure(
+                    spawner.worker,
+                    (index, Kind::Item(index as u32)),
+                    attempt,
+                    |_| Vec::new(),
+                ),
+                None => attempt(),
+            };
+            let Some(result) = result else { return };
             cells[index].lock().1 = Some(result);
         }
     };
     worker.scope(|spawner| join_in(spawner, 0), &join_in);
+    if let Some(probe) = probe {
+        probe.close(worker);
+    }
     failure.finish()?;
     Ok(cells.iter().map(|cell| cell.lock().1.take().expect("no item failed")).collect())
 }

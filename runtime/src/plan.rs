@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use wpo::{Element, Graph, Wpo, Wto};
 
 use crate::chains::{self, Chains};
@@ -18,6 +20,7 @@ pub struct Plan {
     pub(crate) chains: Option<Box<Chains>>,
     /// Whether the costs are a guess, so that a solve should look at the clock before it shares.
     pub(crate) guessed: bool,
+    pub(crate) name: Option<Arc<str>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +61,13 @@ impl Plan {
         let order = wpo.into_wto();
         let (steps, sources) = steps(graph, &order);
         let component_count = steps.len() - order.vertex_count();
-        Self { order, steps, sources, component_count, chains, guessed: false }
+        Self { order, steps, sources, component_count, chains, guessed: false, name: None }
+    }
+
+    /// Names the plan's solves in a [`Trace`](crate::Trace).
+    #[must_use]
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
     }
 
     /// The order in which the sequential engine visits the vertices, with their nesting.

@@ -11,13 +11,14 @@
 
 #![allow(unsafe_code)]
 
-use crate::Error;
 use crate::board::{Board, Outcome, System};
 use crate::chains::{Chains, GRAIN};
 use crate::failure::FirstFailure;
+use crate::meter::Probe;
 use crate::plan::Kind;
 use crate::pool::{Spawner, Worker};
 use crate::sync::{AtomicU32, Ordering};
+use crate::{Error, trace};
 
 /// Finishes a solve in which the sequential engine would run the position `start` next.
 pub(crate) fn run<S: System>(
@@ -27,7 +28,8 @@ pub(crate) fn run<S: System>(
     start: u32,
 ) -> Result<(), Error<S::Error>> {
     let (counters, ready) = init(chains, start);
-    let solve = Solve { board, chains, counters, failure: FirstFailure::new() };
+    let probe = Probe::open(worker, counters.len(), board.plan().name.as_ref());
+    let solve = Solve { board, chains, counters, probe, failure: FirstFailure::new() };
     worker.scope(
         |spawner| {
             let mut task = Task::new(&solve, spawner, List::default());
@@ -36,6 +38,9 @@ pub(crate) fn run<S: System>(
         },
         &|spawner, first| Task::new(&solve, spawner, List(Some(first))).run(),
     );
+    if let Some(probe) = solve.probe {
+        probe.close(worker);
+    }
     solve.failure.finish()
 }
 
@@ -58,6 +63,7 @@ struct Solve<'a, S: System> {
     board: &'a Board<'a, S>,
     chains: &'a Chains,
     counters: Vec<Counter>,
+    probe: Option<Probe<'a>>,
     failure: FirstFailure<Error<S::Error>>,
 }
 
@@ -101,13 +107,18 @@ impl<'a, S: System> Task<'a, S> {
     }
 
     fn run(mut self) {
-        let Solve { board, counters, failure, .. } = self.solve;
+        let Solve { board, counters, failure, probe, .. } = self.solve;
         while let Some(element) = self.light.pop(counters).or_else(|| self.chain.take()) {
             // SAFETY: an element becomes ready once per signal of all its predecessors, or by its
             // exit, and they happen before it. It cannot become ready again until the exit of a
             // component around it has fired, which waits for all of that component.
             let step = || unsafe { board.step(element) };
-            let Some(outcome) = failure.attempt(element as usize, step) else { continue };
+            let attempt = || failure.attempt(element as usize, step);
+            let outcome = match probe {
+                Some(probe) => self.measure(probe, element, attempt),
+                None => attempt(),
+            };
+            let Some(outcome) = outcome else { continue };
             match (outcome, board.plan().steps[element as usize].kind) {
                 (Outcome::Again { head }, _) => self.comp_not_stabilized(element, head),
                 (Outcome::Done, Kind::Exit { .. }) => self.comp_stabilized(element),
@@ -181,6 +192,24 @@ impl<'a, S: System> Task<'a, S> {
         while let Some(element) = batch.pop(counters) {
             self.light.push(counters, element);
         }
+    }
+
+    #[cold]
+    fn measure(
+        &self,
+        probe: &Probe<'_>,
+        element: u32,
+        step: impl FnOnce() -> Option<Outcome>,
+    ) -> Option<Outcome> {
+        let chains = self.solve.chains;
+        let link = &chains.links[element as usize];
+        let weight = link.weight as f32 / GRAIN as f32;
+        let part = (element as usize, trace::Kind::Step { priority: link.priority, weight });
+        probe.measure(self.spawner.worker, part, step, |outcome| match outcome {
+            Some(Outcome::Done) => chains.successors(element).to_vec(),
+            Some(Outcome::Again { head }) => vec![*head],
+            None => Vec::new(),
+        })
     }
 
     fn publish(&self, element: u32) {

@@ -4,6 +4,7 @@ mod scope;
 mod sleep;
 mod worker;
 
+use std::convert::Infallible;
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -17,6 +18,7 @@ use self::sleep::Sleep;
 pub(crate) use self::worker::Worker;
 use crate::Statistics;
 use crate::failure::FirstFailure;
+use crate::meter::Meter;
 use crate::sync::{self, AtomicBool, Deque, Injector, Mutex, Ordering, Stealer, thread};
 
 pub(crate) struct Config {
@@ -27,6 +29,7 @@ pub(crate) struct Config {
     /// Whether a worker can spin without taking a core from another.
     pub(crate) spins: bool,
     pub(crate) chains: bool,
+    pub(crate) meter: Option<Meter>,
 }
 
 /// What the workers share.
@@ -66,6 +69,11 @@ impl Pool {
         self.config.workers
     }
 
+    #[inline]
+    pub(crate) fn meter(&self) -> Option<&Meter> {
+        self.config.meter.as_ref()
+    }
+
     /// Runs `f` on a worker: this thread if it is one.
     pub(crate) fn install<R: Send>(&self, f: impl FnOnce(&Worker) -> R + Send) -> R {
         Worker::with_current(|current| match current {
@@ -79,7 +87,11 @@ impl Pool {
         let (job, result, failure) = (Mutex::new(Some(f)), Mutex::new(None), FirstFailure::new());
         self.inject(&|spawner, _| {
             let f = job.lock().take().expect("a task runs once");
-            let value = failure.attempt(0, || Ok::<R, std::convert::Infallible>(f(spawner.worker)));
+            let call = || failure.attempt(0, || Ok::<R, Infallible>(f(spawner.worker)));
+            let value = match self.meter() {
+                Some(meter) => meter.call(spawner.worker, call),
+                None => call(),
+            };
             *result.lock() = value;
         });
         let Ok(()) = failure.finish();
@@ -90,11 +102,9 @@ impl Pool {
         let sum = |counter: fn(&Counts) -> &AtomicU64| {
             self.seats.iter().map(|seat| counter(&seat.counts).load(Ordering::Relaxed)).sum()
         };
-        Statistics {
-            tasks: sum(|c| &c.tasks),
-            steals: sum(|c| &c.steals),
-            sleeps: sum(|c| &c.sleeps),
-        }
+        let (work, span) = self.meter().map(Meter::work_and_span).unwrap_or_default();
+        let (tasks, steals, sleeps) = (sum(|c| &c.tasks), sum(|c| &c.steals), sum(|c| &c.sleeps));
+        Statistics { tasks, steals, sleeps, work, span }
     }
 }
 

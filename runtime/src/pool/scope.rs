@@ -94,7 +94,7 @@ impl Task {
 
 /// Publishes tasks of the scope in which a worker is working.
 pub(crate) struct Spawner<'a> {
-    pub(super) worker: &'a Worker,
+    pub(crate) worker: &'a Worker,
     scope: &'a Scope<'a>,
 }
 

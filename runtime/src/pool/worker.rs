@@ -14,6 +14,7 @@ use crossbeam_utils::Backoff;
 
 use super::scope::{Scope, ScopeId, ScopePointer, Task, without_unwinding};
 use super::{Pool, Seat, count};
+use crate::meter::Running;
 use crate::sync::{self, Deque, Ordering, Steal};
 
 /// How long a worker looks for work before it sleeps. To sleep costs the waker some microseconds
@@ -31,15 +32,23 @@ sync::thread_local! {
 /// What only the worker's own thread touches.
 pub(crate) struct Worker {
     pool: Arc<Pool>,
-    pub(super) index: usize,
+    pub(crate) index: usize,
     deque: Deque<Task>,
     /// The scope whose work is running.
     pub(super) scope: Cell<ScopePointer>,
+    /// The strand being measured.
+    pub(crate) running: Cell<Option<Running>>,
 }
 
 impl Worker {
     pub(super) fn main(pool: Arc<Pool>, index: usize, deque: Deque<Task>) {
-        let worker = Self { pool, index, deque, scope: Cell::new(std::ptr::null()) };
+        let worker = Self {
+            pool,
+            index,
+            deque,
+            scope: Cell::new(std::ptr::null()),
+            running: Cell::new(None),
+        };
         without_unwinding(|| {
             CURRENT.with(|current| current.set(&raw const worker));
             worker.work_until(None);
