@@ -1,5 +1,5 @@
 //! The `dbm` domain: `x - y <= c` between any two dimensions.
 
-use super::graph::Closed;
+use super::graph::Graph;
 
-pub(super) type Dbm = Closed<false, { usize::MAX }>;
+pub(super) type Dbm = Graph<false, { usize::MAX }>;

@@ -18,6 +18,7 @@ mod bounds;
 mod congruence;
 mod dbm;
 mod domain;
+mod erased;
 mod gauge;
 mod graph;
 mod interval_congruence;

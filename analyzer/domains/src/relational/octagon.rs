@@ -1,5 +1,5 @@
 //! The `octagon` domain: `±x ± y <= c` within packs of at most eight dimensions.
 
-use super::graph::Closed;
+use super::graph::Graph;
 
-pub(super) type Octagon = Closed<true, 8>;
+pub(super) type Octagon = Graph<true, 8>;

@@ -1,5 +1,5 @@
 //! The `pack-dbm` domain: `x - y <= c` within packs of at most ten dimensions.
 
-use super::graph::Closed;
+use super::graph::Graph;
 
-pub(super) type PackDbm = Closed<false, 10>;
+pub(super) type PackDbm = Graph<false, 10>;

@@ -3,7 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::domain::{Assignment, Boxed, Domain, Erased, List};
+use super::domain::{Assignment, Domain, List};
+use super::erased::{Boxed, Erased};
 use super::{Bounds, Congruence, Dimension, Linear, REGISTRY};
 
 /// What one domain knows of some dimensions; all others are unconstrained.
@@ -30,7 +31,7 @@ impl Hash for Relations {
 
 impl Relations {
     pub(super) fn new<D: Domain>() -> Relations {
-        Relations(Arc::new(Boxed(D::default())))
+        Relations(Boxed::wrap(D::default()))
     }
 
     /// The value that knows nothing, if `name` is one of [`super::names`].
@@ -45,7 +46,7 @@ impl Relations {
 
     fn edit(&mut self) -> &mut dyn Erased {
         if Arc::strong_count(&self.0) > 1 {
-            self.0 = self.0.duplicate();
+            self.0 = self.0.copy_to_edit();
         }
         Arc::get_mut(&mut self.0).expect("no other handle is left")
     }

@@ -147,3 +147,26 @@ fn an_offset_runs_through_nested_loops() {
         assert_proves(&run(&outer, "r >= 4"), "o == 24");
     }
 }
+
+#[test]
+fn an_index_stops_at_a_size_far_from_its_start() {
+    for (name, delay) in GRAPHS.iter().flat_map(|name| DELAYS.map(|delay| (name, delay))) {
+        let entry = run(&top(name), "n >= 50; n <= 500; i := 0");
+        let head = head(&entry, 'L', delay, "", |state| {
+            let mut inside = state.clone();
+            assert!(inside.assume_not_zero(&linear("i - n")));
+            run(&inside, "i := i + 1")
+        });
+        assert_proves(&head, "i <= n");
+    }
+}
+
+#[test]
+fn a_threshold_on_the_index_bounds_the_pointer() {
+    let mut head = run(&top("gauge"), "i := 0; p := 0");
+    head.start_counter(dimension('L'));
+    let mut back = run(&head, "i := i + 1; p := p + 4");
+    back.step_counter(dimension('L'));
+    head.widen(&back, Some(dimension('L')), &[9, 1000]);
+    assert_proves(&head, "p <= 36");
+}

@@ -36,7 +36,7 @@ struct Generator {
     huge: bool,
 }
 
-/// Few dimensions meet often; many overflow the packs.
+/// Few dimensions meet often; many overflow the packs. `PARFIX_SEEDS=40` runs 40 times as many.
 fn generators(seeds: u64) -> impl Iterator<Item = Generator> {
     let scale = std::env::var("PARFIX_SEEDS").map_or(1, |scale| scale.parse().unwrap());
     names().flat_map(move |domain| {

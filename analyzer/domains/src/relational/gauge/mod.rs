@@ -274,6 +274,11 @@ impl Domain for Gauge {
         self.widen_gauges(next, counter, thresholds)
     }
 
+    fn closure(&self) -> Option<Self> {
+        let mut reduced = (!self.limits.is_empty()).then(|| self.clone())?;
+        (reduced.reduce() && reduced.values != self.values).then_some(reduced)
+    }
+
     fn leq(&self, other: &Self) -> bool {
         self.values.leq(&other.values)
             && other.counters.iter().all(|&counter| self.is_counter(counter))

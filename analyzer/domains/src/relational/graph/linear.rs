@@ -31,7 +31,7 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         Some(terms)
     }
 
-    pub(super) fn bounds(&self, linear: &Linear) -> Bounds {
+    pub(super) fn evaluate(&self, linear: &Linear) -> Bounds {
         let constant = Bounds::exactly(linear.constant_term());
         if let [(dimension, coefficient)] = *linear.terms() {
             let Ok(at) = self.find(dimension) else { return Bounds::ANY };
@@ -63,7 +63,7 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         left.fold(total, |total, &(literal, k)| sum(total, multiple(self.upper(literal), k)))
     }
 
-    pub(super) fn assume(&mut self, linear: &Linear, bounds: Bounds) -> bool {
+    pub(super) fn constrain(&mut self, linear: &Linear, bounds: Bounds) -> bool {
         for &(dimension, _) in linear.terms() {
             self.introduce(dimension);
         }

@@ -1,9 +1,9 @@
 //! The lattice operations.
 
-use super::{Edge, Graph, Literal, Node, Renumbering, UNBOUNDED, literal, renumber};
+use super::{Edge, Graph, Literal, Node, Renumbering, UNBOUNDED, index, literal, renumber};
 use crate::merge::raise;
 use crate::relational::Bounds;
-use crate::relational::bounds::INFINITY;
+use crate::relational::bounds::{INFINITY, sum};
 use crate::relational::domain::List;
 
 /// Where a widened edge stops, so that `i < n` and `i <= n` survive a start far below `n`.
@@ -11,7 +11,7 @@ const EDGE_THRESHOLDS: [i128; 2] = [-1, 0];
 
 impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
     /// `self` should be closed; `other` need not be.
-    pub(super) fn leq(&self, other: &Self) -> bool {
+    pub(super) fn entails(&self, other: &Self) -> bool {
         let places = other.places_in(self);
         let bounded = other.nodes.iter().zip(&places).all(|(theirs, place)| {
             let ours = place.map_or(UNBOUNDED, |at| self.nodes[at as usize].uppers);
@@ -37,7 +37,7 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         }
     }
 
-    pub(super) fn meet(&mut self, other: &Self) -> bool {
+    pub(super) fn intersect(&mut self, other: &Self) -> bool {
         other.nodes.iter().for_each(|node| self.introduce(node.dimension));
         let places = other.places_in(self);
         for (node, &at) in other.nodes.iter().zip(places.iter().flatten()) {
@@ -52,28 +52,18 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         feasible
     }
 
-    pub(super) fn join(&self, other: &Self) -> Self {
-        self.merge(other, Bounds::join, i128::max)
-    }
-
-    /// The result is not closed, and must come back as `self` just as it is.
+    /// The join, or the widening if there are thresholds.
     ///
-    /// Bounds move finitely often. While none does, no edge can appear, and each can only rise
-    /// through the thresholds or go.
-    pub(super) fn widen(&self, next: &Self, thresholds: &[i128]) -> Self {
-        self.merge(
-            next,
-            |old, next| old.widen(next, thresholds),
-            |old, next| if next <= old { old } else { raise(next, INFINITY, &EDGE_THRESHOLDS) },
-        )
-    }
-
-    fn merge(
-        &self,
-        other: &Self,
-        merge_bounds: impl Fn(Bounds, Bounds) -> Bounds,
-        merge_weights: impl Fn(i128, i128) -> i128,
-    ) -> Self {
+    /// A widened graph is not closed, and must come back as `self` just as it is. Then its bounds
+    /// move finitely often; while none does, no edge can appear, and each can only rise through the
+    /// thresholds or go.
+    pub(super) fn merge(&self, other: &Self, thresholds: Option<&[i128]>) -> Self {
+        let merge_bounds =
+            |old: Bounds, new| thresholds.map_or(old.join(new), |t| old.widen(new, t));
+        let merge_weights = |old: i128, new: i128| match thresholds {
+            Some(_) if new > old => raise(new, INFINITY, &EDGE_THRESHOLDS),
+            _ => old.max(new),
+        };
         // The result is numbered as `self` is, until it is trimmed.
         let places = self.places_in(other);
         let node = |(ours, place): (&Node, &Option<u32>)| {
@@ -89,7 +79,11 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         let mut edges = Vec::with_capacity(self.edges.len() + other.edges.len());
         edges.extend_from_slice(&self.edges);
         edges.extend(other.edges.iter().filter_map(|edge| edge.renumber(&back)));
-        self.push_crossings(other, &places, &mut edges);
+        let moved = self.moved(other, &places);
+        Self::push_crossings(&moved, &mut edges);
+        if thresholds.is_some() {
+            self.push_orders(&moved, &mut edges);
+        }
         edges.sort_by_key(Edge::key);
         edges.dedup_by_key(|edge| edge.key());
         let (mut ours, mut theirs) = (self.cursor(), other.cursor());
@@ -103,20 +97,38 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         result
     }
 
+    /// The literals with two different finite bounds here and in `other`, and whether ours is lower.
+    fn moved(&self, other: &Self, places: &Renumbering) -> List<(Literal, bool)> {
+        let moved = |literal| {
+            let (ours, theirs) = (self.upper(literal), other.upper(renumber(places, literal)?));
+            (ours != theirs && ours.max(theirs) != INFINITY).then_some((literal, ours < theirs))
+        };
+        (0..2 * self.nodes.len() as Literal).filter_map(moved).collect()
+    }
+
     /// Lists the pairs where one bound rises as the other falls. Only there can the bounds of both
-    /// sides imply an edge that the merged bounds do not.
-    fn push_crossings(&self, other: &Self, places: &Renumbering, edges: &mut Vec<Edge>) {
-        let (mut rising, mut falling) = (List::<Literal>::new(), List::<Literal>::new());
-        for literal in 0..2 * self.nodes.len() as Literal {
-            let Some(there) = renumber(places, literal) else { continue };
-            let (ours, theirs) = (self.upper(literal), other.upper(there));
-            if ours != theirs && ours.max(theirs) != INFINITY {
-                if ours < theirs { &mut rising } else { &mut falling }.push(literal);
+    /// sides imply an edge that the joined bounds do not.
+    fn push_crossings(moved: &[(Literal, bool)], edges: &mut Vec<Edge>) {
+        for (at, &(u, rises)) in moved.iter().enumerate() {
+            // Packs could not hold all pairs, and looking at all would be quadratic.
+            for &(v, also_rises) in moved[at + 1..].iter().take(PACK.saturating_mul(3)) {
+                if rises != also_rises && u / 2 != v / 2 && Self::allows(u, v) {
+                    edges.push(Edge::new(u, v, INFINITY));
+                }
             }
         }
-        for &u in &rising {
-            let partners = falling.iter().filter(|&&v| u / 2 != v / 2 && Self::allows(u, v));
-            edges.extend(partners.map(|&v| Edge::new(u, v, INFINITY)));
+    }
+
+    /// Lists the orders, such as `i <= n` for `n >= 5`, that only a bound about to be widened shows.
+    fn push_orders(&self, moved: &[(Literal, bool)], edges: &mut Vec<Edge>) {
+        for &(u, _) in moved.iter().filter(|&&(_, rises)| rises) {
+            for (at, node) in self.nodes.iter().enumerate() {
+                let v = literal(at, u % 2 == 0);
+                let varies = sum(node.uppers[0], node.uppers[1]) > 0;
+                if varies && at != index(u) && self.implied(u, v) < 0 {
+                    edges.push(Edge::new(u, v, INFINITY));
+                }
+            }
         }
     }
 }

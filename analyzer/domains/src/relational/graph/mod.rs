@@ -5,18 +5,15 @@
 //! only if the bounds do not imply it, so that unrelated dimensions cost nothing.
 
 mod close;
-mod closed;
 mod linear;
 mod merge;
 mod pack;
 mod project;
 
-pub(super) use closed::Closed;
-
 use super::bounds::{INFINITY, sum};
-use super::domain::List;
+use super::domain::{Assignment, Domain, List};
 use super::linear::Namer;
-use super::{Dimension, Linear};
+use super::{Bounds, Dimension, Linear};
 
 /// Twice the index of a dimension, plus one if it is negated.
 type Literal = u32;
@@ -69,7 +66,7 @@ const UNBOUNDED: [i128; 2] = [INFINITY; 2];
 
 /// `SUMS` allows edges between literals of one sign. `PACK` caps a connected component.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-struct Graph<const SUMS: bool, const PACK: usize> {
+pub(super) struct Graph<const SUMS: bool, const PACK: usize> {
     /// Sorted.
     nodes: Vec<Node>,
     /// Sorted by key.
@@ -128,7 +125,7 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
     }
 
     /// Drops nodes with their edges. A closed graph stays closed.
-    fn retain(&mut self, keep: impl Fn(usize, &Node) -> bool) {
+    fn retain_nodes(&mut self, keep: impl Fn(usize, &Node) -> bool) {
         let mut map = Renumbering::new();
         let mut kept = 0;
         self.nodes.retain(|node| {
@@ -152,7 +149,51 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
             linked[index(edge.u)] = true;
             linked[index(edge.v)] = true;
         }
-        self.retain(|at, node| linked[at] || node.uppers != UNBOUNDED);
+        self.retain_nodes(|at, node| linked[at] || node.uppers != UNBOUNDED);
+    }
+}
+
+impl<const SUMS: bool, const PACK: usize> Domain for Graph<SUMS, PACK> {
+    fn dimensions(&self) -> impl Iterator<Item = Dimension> {
+        self.nodes.iter().map(|node| node.dimension)
+    }
+
+    fn bounds(&self, linear: &Linear) -> Bounds {
+        self.evaluate(linear)
+    }
+
+    fn assume(&mut self, linear: &Linear, bounds: Bounds) -> bool {
+        self.constrain(linear, bounds)
+    }
+
+    fn project(&self, assignments: &[Assignment]) -> Self {
+        self.image(assignments)
+    }
+
+    fn retain(&mut self, keep: &dyn Fn(Dimension) -> bool) {
+        self.retain_nodes(|_, node| keep(node.dimension));
+        self.trim();
+    }
+
+    fn meet(&mut self, other: &Self) -> bool {
+        self.intersect(other)
+    }
+
+    fn join(&self, other: &Self) -> Self {
+        self.merge(other, None)
+    }
+
+    fn widen(&self, next: &Self, _: Option<Dimension>, thresholds: &[i128]) -> Self {
+        self.merge(next, Some(thresholds))
+    }
+
+    fn closure(&self) -> Option<Self> {
+        let mut closed = self.clone();
+        (closed.close() && closed != *self).then_some(closed)
+    }
+
+    fn leq(&self, other: &Self) -> bool {
+        self.entails(other)
     }
 
     fn describe(&self, name: Namer) -> Vec<String> {

@@ -29,14 +29,14 @@ impl Image {
 }
 
 impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
-    pub(super) fn project(&self, assignments: &[Assignment]) -> Self {
+    pub(super) fn image(&self, assignments: &[Assignment]) -> Self {
         let mut nodes = Vec::with_capacity(assignments.len());
         let mut images = List::<Image>::new();
         let mut compound = List::<usize>::new();
         for (at, &(dimension, value)) in assignments.iter().enumerate() {
             let uppers = match value.as_dimension().map(|source| self.find(source)) {
                 Some(Ok(source)) => self.nodes[source].uppers,
-                _ => self.bounds(value).uppers(),
+                _ => self.evaluate(value).uppers(),
             };
             nodes.push(Node { dimension, uppers });
             match Image::new(at, value) {
@@ -119,7 +119,7 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
                 }
                 let both = if negated { value.minus(theirs) } else { value.plus(theirs) };
                 let Some(both) = both else { continue };
-                let [above, below] = old.bounds(&both).uppers();
+                let [above, below] = old.evaluate(&both).uppers();
                 let found = [Edge::new(u, v, above), Edge::new(u ^ 1, v ^ 1, below)];
                 edges
                     .extend(found.iter().filter(|edge| edge.weight < self.implied(edge.u, edge.v)));
