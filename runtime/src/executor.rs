@@ -1,5 +1,4 @@
 use std::convert::Infallible;
-use std::time::{Duration, Instant};
 use std::{fmt, io};
 
 use crate::board::{Board, System};
@@ -136,7 +135,10 @@ impl Executor {
         let (Some(chains), Some(pool)) = (&plan.chains, self.sharing_pool()) else {
             return board.run_in_order(|| false).map(drop);
         };
-        let start = if plan.guessed { board.run_in_order(proves_slow())? } else { Some(0) };
+        let start = match &plan.pace {
+            Some(pace) => board.run_in_order(pace.watch())?,
+            None => Some(0),
+        };
         start
             .map_or(Ok(()), |start| pool.install(|worker| rules::run(worker, board, chains, start)))
     }
@@ -155,24 +157,5 @@ impl Executor {
 impl fmt::Debug for Executor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Executor").field("workers", &self.workers()).finish_non_exhaustive()
-    }
-}
-
-/// Called after each step of a solve with unknown costs; says when sharing would pay. It reads the
-/// clock ever more rarely, so that cheap steps stay cheap.
-fn proves_slow() -> impl FnMut() -> bool {
-    const SLOW_STEP: Duration = Duration::from_micros(2);
-    const HAND_OVER: Duration = Duration::from_micros(10);
-    const LONGEST_GAP: u64 = 1024;
-    let start = Instant::now();
-    let (mut steps, mut next_look) = (0u64, 1);
-    move || {
-        steps += 1;
-        if steps < next_look {
-            return false;
-        }
-        next_look = steps + steps.min(LONGEST_GAP);
-        start.elapsed().as_nanos()
-            >= HAND_OVER.as_nanos() + SLOW_STEP.as_nanos() * u128::from(steps)
     }
 }

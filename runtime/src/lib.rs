@@ -41,6 +41,7 @@ mod lattice;
 mod map;
 mod meter;
 mod options;
+mod pace;
 mod plan;
 mod pool;
 mod problem;

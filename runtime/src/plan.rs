@@ -3,6 +3,7 @@ use std::sync::Arc;
 use wpo::{Element, Graph, Wpo, Wto};
 
 use crate::chains::{self, Chains};
+use crate::pace::Pace;
 
 /// All that can be worked out about a graph before solving: its order and its chains.
 ///
@@ -18,8 +19,8 @@ pub struct Plan {
     pub(crate) component_count: usize,
     /// Absent if the graph has too little to share.
     pub(crate) chains: Option<Box<Chains>>,
-    /// Whether the costs are a guess, so that a solve should look at the clock before it shares.
-    pub(crate) guessed: bool,
+    /// Present if the costs are a guess, so that a solve should look at the clock before it shares.
+    pub(crate) pace: Option<Pace>,
     pub(crate) name: Option<Arc<str>>,
 }
 
@@ -45,9 +46,10 @@ impl Plan {
     /// Plans a graph whose costs are unknown.
     ///
     /// A solve starts on the calling thread, and spreads over the workers once the clock shows
-    /// that the vertices take two microseconds or more on average.
+    /// that the vertices take two microseconds or more on average. After many quick solves in a
+    /// row it looks at the clock less, and may take a few solves to notice slow ones.
     pub fn new(graph: &Graph) -> Self {
-        Self { guessed: true, ..Self::with_costs(graph, |_| chains::GUESSED_COST) }
+        Self { pace: Some(Pace::default()), ..Self::with_costs(graph, |_| chains::GUESSED_COST) }
     }
 
     /// Plans a graph, given an estimate of one evaluation of each vertex, nested solves included.
@@ -61,7 +63,7 @@ impl Plan {
         let order = wpo.into_wto();
         let (steps, sources) = steps(graph, &order);
         let component_count = steps.len() - order.vertex_count();
-        Self { order, steps, sources, component_count, chains, guessed: false, name: None }
+        Self { order, steps, sources, component_count, chains, pace: None, name: None }
     }
 
     /// Names the plan's solves in a [`Trace`](crate::Trace).

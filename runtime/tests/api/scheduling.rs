@@ -96,6 +96,16 @@ fn a_plan_without_costs_is_shared_once_it_proves_slow() {
     assert!(ran[0] == thread::current().id() && ran[1] != ran[2]);
 }
 
+#[test]
+fn a_plan_that_was_always_quick_notices_slow_solves() {
+    let (executor, plan) = (workers(2), Plan::new(&graph(DIAMOND)));
+    (0..100).for_each(|_| drop(threads(&executor, &plan, |_| {})));
+    let slow = |_| thread::sleep(Duration::from_micros(100));
+    let is_shared = || threads(&executor, &plan, slow)[3] != thread::current().id();
+    assert!((0..50).any(|_| is_shared()));
+    assert!((0..5).all(|_| is_shared()));
+}
+
 /// The paper's G2, from zero: the loop starts while vertex 5, which jumps into it, still runs.
 #[test]
 fn a_side_entry_does_not_hold_up_the_head() {
