@@ -36,6 +36,11 @@ impl Fill {
         Fill { lo, hi, garbage: self.garbage | other.garbage }
     }
 
+    /// Whether each byte of `other` is one of these.
+    pub fn includes(self, other: Fill) -> bool {
+        self.join(other) == self
+    }
+
     /// Whether a byte may never have been written.
     pub fn may_be_garbage(self) -> bool {
         self.garbage

@@ -44,7 +44,8 @@ impl Size {
 /// What is known of the string that starts at some offsets of an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StringLength {
-    /// The number of bytes before the first zero, or before the end of the object.
+    /// The number of bytes before the first zero, or before the end of the object. Only a string
+    /// that has no zero can be shorter than the least.
     pub length: Size,
     /// Whether a zero comes before the end of the object.
     pub terminated: Truth,
@@ -119,10 +120,10 @@ impl Object {
     /// Writes `length` bytes of `fill` at one of `at`, like [`write`](Self::write).
     pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, room: i64) {
         let certain = if strong { at.hi()..at.lo() + length.lo } else { 0..0 };
-        let unit = length.unit.min(length.hi as u64).clamp(1, u32::MAX.into());
+        let unit = u32::try_from(length.unit.min(length.hi as u64)).unwrap_or(1).max(1);
         if certain != (at.lo()..at.hi() + length.hi) && length.hi > 0 {
-            let steps = Offset::range(0, length.hi - unit as i64, unit);
-            self.contents.fill_each(&at.plus(&steps), unit as u32, fill);
+            let steps = Offset::range(0, length.hi - i64::from(unit), unit.into());
+            self.contents.fill_each(&at.plus(&steps), unit, fill);
         }
         self.contents.fill(certain, fill);
         if fill != Fill::ZERO {
@@ -230,16 +231,23 @@ impl Object {
             merged.ends_with_zero &= self.ends_with_zero;
         }
         match merge {
-            Merge::Saturate if merged != *self => merged.saturated(),
+            Merge::Saturate if merged != *self => merged.saturated(self),
             _ => merged,
         }
     }
 
-    fn saturated(&self) -> Object {
-        let fill = self.contents.summary(0..self.size.hi).join(Fill::ANY);
-        let mut contents = self.contents.clone();
-        contents.fill(0..i64::MAX, fill);
-        Object::new(self.size, contents)
+    /// The same with unknown bytes, and never `old`, or an iteration would stand still.
+    fn saturated(&self, old: &Object) -> Object {
+        let filled = |fill| {
+            let mut contents = self.contents.clone();
+            contents.fill(0..i64::MAX, fill);
+            Object::new(self.size, contents)
+        };
+        match filled(self.contents.summary(0..self.size.hi).join(Fill::ANY)) {
+            // What grew is garbage that no read sees: under a cell, or past the end.
+            same if same == *old => filled(Fill::TOP),
+            saturated => saturated,
+        }
     }
 
     /// A range of offsets from `start` on that holds a zero byte of the object.

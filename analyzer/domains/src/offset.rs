@@ -221,10 +221,10 @@ impl Offset {
         let up = |bound: i64| bound + (remainder - bound).rem_euclid(step);
         // Beyond the far bounds, every member is rounded outwards.
         let lo = down(lo.clamp(-far, far - 1) as i64);
-        let hi = match hi {
+        let hi = match down(hi.clamp(-far, far) as i64) {
             _ if hi >= far => up(FAR),
-            _ if hi <= -far => up(1 - FAR),
-            _ => down(hi as i64),
+            last if last <= -FAR => up(1 - FAR),
+            last => last,
         };
         Offset { lo, hi, stride: if lo == hi { 0 } else { stride } }
     }

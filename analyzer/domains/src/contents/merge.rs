@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Cell, Contents, MAX_CELLS, Smear, push_run};
-use crate::{Fill, Merge, Offset};
+use super::{Cell, Contents, MAX_CELLS, push_run};
+use crate::{Fill, Merge};
 
 impl Contents {
     /// An upper bound of `self`, the old contents, and `new`. It keeps the shape of the old cells,
@@ -39,14 +39,26 @@ impl Contents {
         for cell in gaps {
             let value = self.read_at(cell.offset, cell.bytes).merge(&cell.value, merge);
             if merged.cells.len() >= MAX_CELLS {
-                let at = Offset::exact(cell.offset);
-                merged.merge_smear(Smear { at, bytes: cell.bytes, value: cell.value }, merge);
-            } else if value != merged.read_at(cell.offset, cell.bytes) {
+                merged.merge_smear(cell.smear(), merge);
+            } else if value != merged.read_at(cell.offset, cell.bytes)
+                || !merged.allows_bytes(&cell)
+            {
                 let position = merged.cells.partition_point(|c| c.offset < cell.offset);
                 merged.cells.insert(position, Cell { value, ..cell });
             }
         }
         merged
+    }
+
+    /// Whether the bytes of `cell` are possible in its place. A read of the whole place cannot tell:
+    /// it gives any value for bytes that are not zero, and for parts of a smear.
+    fn allows_bytes(&self, cell: &Cell) -> bool {
+        let whole =
+            self.smears.iter().filter(|s| s.bytes == cell.bytes && s.at.contains(cell.offset));
+        let smeared = whole.fold(Fill::NONE, |all, smear| all.join(smear.value.bytes()));
+        let mut runs = self.runs_in(cell.offset..cell.end());
+        runs.all(|(_, fill)| fill.join(smeared).includes(cell.value.bytes()))
+            && !self.crosses_smear(&cell.smear())
     }
 
     fn under_cells(&self) -> Contents {

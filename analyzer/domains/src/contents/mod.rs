@@ -60,6 +60,10 @@ impl Cell {
     fn end(&self) -> i64 {
         self.offset + i64::from(self.bytes)
     }
+
+    fn smear(&self) -> Smear {
+        Smear { at: Offset::exact(self.offset), bytes: self.bytes, value: self.value }
+    }
 }
 
 impl Smear {
@@ -151,7 +155,7 @@ impl Contents {
     pub fn is_blurred(&self, fill: Fill) -> bool {
         self.cells.is_empty()
             && self.smears.is_empty()
-            && self.runs.iter().all(|run| run.fill.join(fill) == run.fill)
+            && self.runs.iter().all(|run| run.fill.includes(fill))
     }
 
     /// The same with each pointer replaced by what `replace` gives, or `None` if it gives nothing.
@@ -175,6 +179,9 @@ impl Contents {
     #[inline]
     fn cells_in(&self, range: &Range<i64>) -> Range<usize> {
         let first = self.cells.partition_point(|cell| cell.end() <= range.start);
+        if range.is_empty() {
+            return first..first;
+        }
         first..first + self.cells[first..].partition_point(|cell| cell.offset < range.end)
     }
 

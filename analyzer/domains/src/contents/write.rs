@@ -150,9 +150,8 @@ impl Contents {
         let covers = |old: &Smear| like(old) && old.at.join(&new.at) == old.at && allows(old.value);
         let in_runs = || {
             // A mixture with another smear is made of bytes that the runs may hold.
-            self.runs_in(new.span()).all(|(_, fill)| {
-                allows(fill.value(new.bytes)) && fill.join(new.value.bytes()) == fill
-            })
+            self.runs_in(new.span())
+                .all(|(_, fill)| allows(fill.value(new.bytes)) && fill.includes(new.value.bytes()))
         };
         if self.smears.iter().any(covers) || in_runs() && !self.crosses_smear(&new) {
             return;
@@ -183,7 +182,7 @@ impl Contents {
     }
 
     /// Whether a write of `new` may leave half of a place of some smear.
-    fn crosses_smear(&self, new: &Smear) -> bool {
+    pub(super) fn crosses_smear(&self, new: &Smear) -> bool {
         self.smears.iter().any(|old| {
             super::overlap(&new.at, new.bytes, &old.at, old.bytes) == super::Overlap::Partial
                 && old.value.join(&mixed(&old.value, old.bytes, new.value.bytes())) != old.value

@@ -1,0 +1,116 @@
+//! The persistent map, against `BTreeMap`, and what it shares.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+
+use fastrand::Rng;
+use parfix_domains::{Age, Change, Map, ObjectId, Pick};
+
+use crate::{pick, trials};
+
+type Model = BTreeMap<ObjectId, u8>;
+
+fn key(rng: &mut Rng) -> ObjectId {
+    let site = pick(rng, &[0, 0, 0, 64, 1 << 20, (1 << 29) - 8]) + rng.u32(..8);
+    ObjectId::new(site, pick(rng, &[Age::Recent, Age::Old, Age::Dead]))
+}
+
+fn build(bindings: impl IntoIterator<Item = (ObjectId, u8)>) -> Map<u8> {
+    let mut map = Map::default();
+    bindings.into_iter().for_each(|(key, value)| map.insert(key, value));
+    map
+}
+
+fn maximum(_: ObjectId, a: &u8, b: &u8) -> Pick<u8> {
+    match a >= b {
+        true => Pick::Left,
+        false if b.is_multiple_of(2) => Pick::Right,
+        false => Pick::New(*b),
+    }
+}
+
+fn step(rng: &mut Rng, (map, model): &mut (Map<u8>, Model), other: &(Map<u8>, Model)) {
+    let (key, value) = (key(rng), rng.u8(..6));
+    match rng.u8(..12) {
+        0..6 => {
+            map.insert(key, value);
+            model.insert(key, value);
+        }
+        6 | 7 => {
+            let key = model.range(key..).next().map_or(key, |(key, _)| *key);
+            map.remove(key);
+            model.remove(&key);
+        }
+        8 => map.get_mut(key).into_iter().chain(model.get_mut(&key)).for_each(|old| *old = value),
+        9 => {
+            map.merge(&other.0, maximum);
+            for (key, new) in &other.1 {
+                model.entry(*key).and_modify(|old| *old = *new.max(old)).or_insert(*new);
+            }
+        }
+        10 => {
+            map.change(|_, old| match *old {
+                0 => Change::Remove,
+                1 => Change::Replace(value),
+                _ => Change::Keep,
+            });
+            model.retain(|_, old| *old != 0);
+            model.values_mut().filter(|old| **old == 1).for_each(|old| *old = value);
+        }
+        _ => {
+            map.apply(&map.patch_to(&other.0));
+            model.clone_from(&other.1);
+        }
+    }
+}
+
+#[test]
+fn it_behaves_like_a_sorted_map() {
+    let hasher = RandomState::new();
+    trials(100, |rng| {
+        let mut maps: [(Map<u8>, Model); 2] = Default::default();
+        for _ in 0..80 {
+            maps.swap(0, rng.usize(..2));
+            let [this, other] = &mut maps;
+            step(rng, this, other);
+            for (map, model) in [&*this, &*other] {
+                let (mut listed, probe) = (Vec::new(), key(rng));
+                map.for_each(|key, value| listed.push((key, *value)));
+                assert!(listed.iter().copied().eq(model.clone()));
+                assert_eq!(map.get(probe), model.get(&probe));
+                let fresh = build(listed.into_iter().rev());
+                assert!(*map == fresh && hasher.hash_one(map) == hasher.hash_one(&fresh));
+            }
+            assert_eq!(this.0 == other.0, this.1 == other.1);
+            let included = other.1.iter().all(|(key, b)| this.1.get(key).is_some_and(|a| a >= b));
+            assert_eq!(this.0.includes(&other.0, |a, b| a >= b), included);
+        }
+    });
+}
+
+#[test]
+fn operations_cost_what_differs() {
+    let id = |site| ObjectId::new(site, Age::Recent);
+    let old = build((0..1000).map(|site| (id(site), 1)));
+    let mut new = old.clone();
+    new.insert(id(500), 2);
+    assert_eq!(old.patch_to(&new).steps().collect::<Vec<_>>(), [(id(500), Some(&2))]);
+
+    let (mut merged, mut visits) = (old.clone(), 0);
+    merged.merge(&new, |key, a, b| {
+        visits += 1;
+        maximum(key, a, b)
+    });
+    assert!(merged.includes(&old, |_, _| {
+        visits += 1;
+        true
+    }));
+    assert_eq!(visits, 2);
+    assert!(merged.is(&new) && !merged.is(&old));
+
+    merged.merge(&old, maximum);
+    merged.change(|_, _| Change::Keep);
+    merged.remove(id(1000));
+    assert!(merged.get_mut(id(1000)).is_none());
+    assert!(merged.is(&new), "what changes nothing copies nothing");
+}
