@@ -173,6 +173,8 @@ pub struct Index {
     /// The length of the array type that it indexes. `None` for plain pointer arithmetic, and for
     /// an array that ends its struct, which may be longer than its type says.
     pub length: Option<u64>,
+    /// The length of such a last array. It holds unless the struct was given extra room.
+    pub trailing_length: Option<u64>,
 }
 
 /// How memory is read or written.

@@ -147,7 +147,8 @@ impl Names<'_> {
             Op::Select { .. } => "Select ".to_owned(),
             Op::Offset { bytes, indices, .. } => {
                 for (text, index) in operands[1..].iter_mut().zip(indices) {
-                    let length = index.length.map(|length| format!(" of {length}"));
+                    let trailing = index.trailing_length.map(|length| format!(" of {length}+"));
+                    let length = index.length.map(|length| format!(" of {length}")).or(trailing);
                     *text += &format!("*{}{}", index.scale, length.unwrap_or_default());
                 }
                 operands.insert(1, bytes.to_string());

@@ -59,6 +59,8 @@ pub struct Global {
     pub source_name: Option<String>,
     /// Size and alignment. The size is 0 for a declaration of incomplete type.
     pub shape: Shape,
+    /// Whether other inputs could reach it by name.
+    pub exported: bool,
     /// Whether writing to it is undefined.
     pub constant: bool,
     /// Whether it is an `extern_weak` declaration, whose address may be null.

@@ -38,8 +38,7 @@ impl Path {
                 }
                 Parts::Array(length, element) | Parts::Vector(length, element) => {
                     // Clang may put padding after an array of 0 or 1 that ends its struct.
-                    let bounded = !path.trailing && *length > 1;
-                    path.step(index, layout.size(element), bounded.then_some(*length));
+                    path.step(index, layout.size(element), (*length > 1).then_some(*length));
                     path.trailing = false;
                     ty = element;
                 }
@@ -55,7 +54,12 @@ impl Path {
                 self.bytes = self.bytes.wrapping_add((index as i64).wrapping_mul(scale));
             }
             _ if scale == 0 => {}
-            _ => self.indices.push(Index { value, scale, length }),
+            _ => self.indices.push(Index {
+                value,
+                scale,
+                length: length.filter(|_| !self.trailing),
+                trailing_length: length.filter(|_| self.trailing),
+            }),
         }
     }
 

@@ -47,6 +47,7 @@ pub(crate) fn global<'a>(
         name,
         source_name,
         shape: unit.layout().shape(&variable.ty, variable.align),
+        exported: symbol.linkage < Linkage::Internal,
         constant: variable.constant,
         weak: symbol.linkage == Linkage::WeakDeclaration,
         initializer: variable.initializer.as_ref().map(data).transpose()?,

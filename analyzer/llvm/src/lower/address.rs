@@ -27,8 +27,10 @@ impl<'a> Builder<'a, '_> {
         }
         let trailing = matches!(pointer, Value::Local(name) if self.values.trailing.contains(name));
         let mut path = Path::new(self.layout, source, trailing, indices)?;
-        // LLVM folds any arithmetic on a global into indices, so their arrays mean nothing.
-        if let (true, Some(bytes)) = (constant, path.constant()) {
+        let selects_part = indices.first().is_some_and(|first| first.constant() == Some(0));
+        // An address in a global needs no operation, unless its indices are about to be checked.
+        let folds = constant && !(selects_part && self.accessing);
+        if let (true, Some(bytes)) = (folds, path.constant()) {
             (path.bytes, path.indices) = (bytes, Vec::new());
         }
         for index in &mut path.indices {
@@ -39,7 +41,6 @@ impl<'a> Builder<'a, '_> {
                 self.draft.removable[to.index()] = true;
             }
         }
-        let selects_part = indices.first().is_some_and(|first| first.constant() == Some(0));
         Some((self.offset(base, path.bytes, path.indices, selects_part), path.trailing))
     }
 
@@ -59,7 +60,8 @@ impl<'a> Builder<'a, '_> {
             self.definition(base)
             && block == self.current()
             && earlier.len() <= MAX_MERGED_INDICES
-            && (selects_part || earlier.iter().all(|index| index.length.is_none()))
+            && (selects_part
+                || earlier.iter().all(|index| index.length.or(index.trailing_length).is_none()))
             && let Some(sum) = before.checked_add(bytes)
         {
             indices.splice(..0, earlier.iter().copied());

@@ -42,6 +42,7 @@ pub(crate) fn body<'a>(unit: &Unit<'a>, header: &FunctionHeader<'a>, at: usize) 
         values: Values::default(),
         labels: Labels::default(),
         next_number: 0,
+        accessing: false,
         phis: Vec::new(),
         checks: Checks::default(),
     };
@@ -75,6 +76,8 @@ struct Builder<'a, 'u> {
     labels: Labels<'a>,
     /// The name of the next value or block that has none.
     next_number: u32,
+    /// Whether the operand at hand is the address of an access.
+    accessing: bool,
     phis: Vec<Phi>,
     checks: Checks,
 }

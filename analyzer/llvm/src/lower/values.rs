@@ -141,8 +141,12 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
+    /// Parses the address of an access.
     pub(super) fn pointer(&mut self) -> Parsed<Operand> {
-        self.operand(|ty| ty == Type::Pointer)
+        self.accessing = true;
+        let address = self.operand(|ty| ty == Type::Pointer);
+        self.accessing = false;
+        address
     }
 
     /// Any value of a type, made from `inputs` without touching memory.

@@ -123,7 +123,7 @@ fn a_declaration_in_a_loop_resets_its_variable_and_an_empty_line_shows() {
 }
 
 #[test]
-fn an_index_keeps_the_length_of_its_array_unless_that_ends_a_struct() {
+fn an_index_keeps_the_length_of_its_array() {
     let text = "%s = type { [4 x { i16, i16 }], [2 x i32] }
         define void @f(ptr %p, i32 %i) {
           %wide = sext i32 %i to i64
@@ -139,11 +139,23 @@ fn an_index_keeps_the_length_of_its_array_unless_that_ends_a_struct() {
     let expected = "function @f(%0:ptr, %1:i32) -> ()
         b0:
           %2:ptr = Offset %0, 2, %1*4 of 4
-          %3:ptr = Offset %0, 16, %1*4
+          %3:ptr = Offset %0, 16, %1*4 of 2+
           %4:ptr = Offset %0, 0, 4*4 of 4
           %5:ptr = Offset %4, -4
           Return";
     assert_prints(&[text], expected);
+}
+
+#[test]
+fn an_access_to_a_global_keeps_a_constant_index_that_leaves_its_array() {
+    let text = "@g = external global { [4 x i32], i32 }
+        define ptr @f() {
+          store i32 1, ptr getelementptr ([4 x i32], ptr @g, i64 0, i64 4)
+          ret ptr getelementptr ([4 x i32], ptr @g, i64 0, i64 4)
+        }";
+    let program = read(&[text]).unwrap().to_string();
+    assert!(program.contains("Offset @g, 0, 4*4 of 4"), "{program}");
+    assert!(program.contains("Return @g+16"), "{program}");
 }
 
 #[test]
