@@ -147,6 +147,9 @@ pub(super) struct RunOptions {
     /// Print where the time went on standard error
     #[arg(long)]
     pub(super) stats: bool,
+    /// Write what each worker ran to FILE, for Perfetto
+    #[arg(long, value_name = "FILE")]
+    pub(super) trace: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -177,7 +180,7 @@ enum FailOn {
     Never,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum Engine {
     Parallel,
     Sequential,

@@ -33,7 +33,7 @@ const ANALYSING: &str = "analysing";
 pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     let Arguments { inputs, clang_flags, program: selection, report: wanted, run, .. } = &arguments;
     ensure!(!inputs.is_empty(), "no input: name C files, IR files or a compile_commands.json");
-    let outputs = Outputs::new(wanted, &inputs.iter().chain(&wanted.baseline).collect::<Vec<_>>())?;
+    let outputs = Outputs::new(&arguments)?;
     let settings = settings(&arguments)?;
     let options = arguments.engine_options();
     let executor = ManuallyDrop::new(executor(run)?);
@@ -47,6 +47,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
 
     let mut progress = Progress::default();
     let program = ManuallyDrop::new(progress.spin("reading", || project.load(&executor))?);
+    let before = executor.statistics();
     let analyze = || parfix_engine::analyze(&program, &options, &executor);
     let analysis = progress.spin(ANALYSING, analyze);
     let analysis = ManuallyDrop::new(analysis.map_err(|error| advise(error, &program))?);
@@ -62,8 +63,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
         outputs.write(&report).map(|()| report)
     })?;
 
+    outputs.write_trace(&executor)?;
     if run.stats {
-        statistics::print(&progress.phases, &analysis.statistics, &executor);
+        let workers =
+            (run.engine == Engine::Parallel).then(|| statistics::workers(&executor, &before));
+        statistics::print(&progress.phases, workers, &analysis.statistics);
     }
     let failed = wanted.threshold().is_some_and(|status| report.reaches(status));
     Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
@@ -89,10 +93,17 @@ fn settings(arguments: &Arguments) -> Result<Settings> {
 
 fn executor(options: &RunOptions) -> Result<Executor> {
     let builder = match (options.engine, options.jobs) {
-        (Engine::Sequential, _) => return Ok(Executor::sequential()),
+        (Engine::Sequential, _) => {
+            ensure!(
+                options.trace.is_none(),
+                "--trace needs workers: use -j 1, not --engine sequential"
+            );
+            return Ok(Executor::sequential());
+        }
         (Engine::Parallel, Some(jobs)) => Executor::builder().workers(jobs.into()),
         (Engine::Parallel, None) => Executor::builder(),
     };
+    let builder = builder.measure(options.stats).record(options.trace.is_some());
     builder.build().context("cannot start the workers")
 }
 

@@ -1,22 +1,26 @@
 //! The files that one analysis writes.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, bail};
 use parfix_report::{Format, Report};
+use runtime::Executor;
 
-use super::arguments::{FormatName, ReportOptions};
+use super::arguments::{Arguments, FormatName};
 use crate::output::{self, Destination};
 
 pub(super) struct Outputs {
     report: (Destination, Format),
     others: Vec<(Destination, Format)>,
+    trace: Option<Destination>,
 }
 
 impl Outputs {
     /// Checks that each output can be written, and would destroy neither another nor an input.
-    pub(super) fn new(options: &ReportOptions, inputs: &[&PathBuf]) -> Result<Outputs> {
+    pub(super) fn new(arguments: &Arguments) -> Result<Outputs> {
+        let options = &arguments.report;
+        let inputs: Vec<_> = arguments.inputs.iter().chain(&options.baseline).collect();
         let mut taken = Vec::new();
         let mut open = |path: &Path| {
             let destination = Destination::new(path)?;
@@ -49,7 +53,18 @@ impl Outputs {
                 others.push((open(path)?, format));
             }
         }
-        Ok(Outputs { report: (report, format), others })
+        let trace = arguments.run.trace.as_deref().map(open).transpose()?;
+        Ok(Outputs { report: (report, format), others, trace })
+    }
+
+    pub(super) fn write_trace(&self, executor: &Executor) -> Result<()> {
+        let (Some(destination), Some(trace)) = (&self.trace, executor.trace()) else {
+            return Ok(());
+        };
+        if trace.is_truncated() {
+            output::warn("the trace reached its size limit, and holds only the start of the run");
+        }
+        destination.write(|out| trace.write_json(out))
     }
 
     pub(super) fn write(&self, report: &Report<'_>) -> Result<()> {

@@ -45,6 +45,24 @@ fn coverage_and_invariants_go_to_their_files() {
 }
 
 #[test]
+fn statistics_and_the_trace_describe_the_workers() {
+    let sandbox = Sandbox::new(&[("a.c", DIVISION)]);
+    sandbox.parfix("analyze a.c -j 3 --stats --trace t.json").says("workers: 3").says("span: ");
+    let trace: serde_json::Value = serde_json::from_str(&sandbox.read("t.json")).unwrap();
+    assert!(!trace["traceEvents"].as_array().unwrap().is_empty());
+    sandbox.parfix("analyze a.c --engine sequential --trace t.json").refuses("-j 1");
+}
+
+#[test]
+fn without_libc_its_names_mean_nothing() {
+    let source = "int getchar(void);\nint main(void) { return 8 / (getchar() + 2); }";
+    let sandbox = Sandbox::new(&[("a.c", source)]);
+    assert!(sandbox.findings("a.c --checks division-by-zero").is_empty());
+    let findings = sandbox.findings("a.c --checks division-by-zero --no-libc");
+    assert_eq!(findings, ["a.c:2 division-by-zero warning"]);
+}
+
+#[test]
 fn a_library_needs_an_entry() {
     let sandbox = Sandbox::new(&[("lib.c", "unsigned share(unsigned n) { return 100 / n; }")]);
     sandbox.parfix("analyze lib.c").refuses("--all-exported");

@@ -52,6 +52,15 @@ fn shared_libraries_and_compilers_called_by_path_are_seen() {
 }
 
 #[test]
+fn arithmetic_that_the_build_makes_wrap_is_no_overflow() {
+    let sandbox =
+        Sandbox::new(&[("a.c", "int main(int n, char **v) { return n * 4 + (n << 9); }")]);
+    sandbox.parfix("scan -- sh -c 'cc a.c -o strict && cc -fwrapv a.c -o wraps'").exits(0);
+    assert!(!sandbox.findings("strict.bc").is_empty());
+    assert!(sandbox.findings("wraps.bc").is_empty());
+}
+
+#[test]
 fn a_configure_test_sees_only_the_real_compiler() {
     let sandbox = Sandbox::new(&[("conftest.c", "int main(void) { return 0; }")]);
     let run = sandbox.parfix("scan -- sh -c 'cc --version && cc conftest.c -o conftest'").exits(0);
