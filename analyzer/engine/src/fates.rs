@@ -80,6 +80,10 @@ impl Fates {
         })
     }
 
+    pub(crate) fn may_stay(&self, object: ObjectId) -> bool {
+        self.of(object) & STAYS != 0
+    }
+
     pub(crate) fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
         if !self.entries().iter().all(|entry| keep(entry.0)) {
             let entries = self.entries().iter().copied().filter(|entry| keep(entry.0));

@@ -17,6 +17,7 @@ mod library;
 mod memory;
 mod options;
 mod points_to;
+mod relations;
 mod setting;
 mod state;
 mod trace;

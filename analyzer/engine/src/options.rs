@@ -76,5 +76,5 @@ impl Default for Options {
 
 /// The names that [`Options::domain`] takes.
 pub fn domain_names() -> Vec<&'static str> {
-    vec!["interval"]
+    std::iter::once("interval").chain(parfix_domains::relational::names()).collect()
 }

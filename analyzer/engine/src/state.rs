@@ -1,10 +1,12 @@
 //! What holds on entry to a block.
 
+use parfix_domains::relational::{Dimension, Relations};
 use parfix_domains::{Merge, Value};
 use runtime::Lattice;
 use triomphe::Arc;
 
 use crate::memory::Memory;
+use crate::relations;
 
 /// `None` if no execution gets here.
 #[derive(Clone, Debug, Default)]
@@ -15,14 +17,22 @@ pub(crate) struct Reached {
     /// The values of the block's live variables, in their order.
     pub values: Arc<[Value]>,
     pub memory: Memory,
+    /// `None` without a relational domain.
+    pub relations: Option<Relations>,
 }
 
 impl State {
-    /// Merges in `new`: each variable by `merge_value`, given its position, and memory by `merge`.
+    pub(crate) fn relations_mut(&mut self) -> Option<&mut Relations> {
+        self.0.as_mut()?.relations.as_mut()
+    }
+
+    /// Merges in `new`: each variable by `merge_value`, given its position, and the rest by `merge`.
+    /// `counter` is that of the loop being widened.
     pub(crate) fn merge(
         &mut self,
         new: &State,
         merge: Merge,
+        counter: Option<Dimension>,
         merge_value: impl Fn(usize, &Value, &Value) -> Value,
     ) {
         let (Some(old), Some(new)) = (&mut self.0, &new.0) else {
@@ -35,6 +45,7 @@ impl State {
             old.values = merged.collect();
         }
         old.memory.merge(&new.memory, merge);
+        relations::merge(&mut old.relations, &new.relations, merge, counter);
     }
 }
 
@@ -48,12 +59,17 @@ impl Lattice for State {
             (Some(new), Some(old)) => {
                 old.values.iter().zip(new.values.iter()).all(|(old, new)| old.join(new) == *old)
                     && old.memory.covers(&new.memory)
+                    && new
+                        .relations
+                        .as_ref()
+                        .zip(old.relations.as_ref())
+                        .is_none_or(|(new, old)| new.leq(old))
             }
             (new, _) => new.is_none(),
         }
     }
 
     fn join(&mut self, other: &State) {
-        self.merge(other, Merge::Join, |_, old, new| old.join(new));
+        self.merge(other, Merge::Join, None, |_, old, new| old.join(new));
     }
 }

@@ -47,6 +47,7 @@ fn grow<T: Clone + PartialEq>(
     old: &mut Option<T>,
     new: &T,
     growths: &mut u32,
+    thresholds: &[i128],
     merge: impl Fn(&mut T, &T, Merge),
 ) -> bool {
     let Some(known) = old else {
@@ -56,7 +57,7 @@ fn grow<T: Clone + PartialEq>(
     let before = known.clone();
     let how = match *growths {
         ..WIDENING_DELAY => Merge::Join,
-        WIDENING_DELAY..SATURATION_DELAY => Merge::Widen { thresholds: &[], patient: true },
+        WIDENING_DELAY..SATURATION_DELAY => Merge::Widen { thresholds, patient: true },
         _ => Merge::Saturate,
     };
     merge(known, new, how);
@@ -85,8 +86,15 @@ impl Solver<'_> {
                     });
                 }
                 let member = &mut members[setting.groups.position(routine)];
-                member.stale |=
-                    grow(&mut member.entry, &entry, &mut member.entry_growths, Entry::merge);
+                let thresholds =
+                    if exact { setting.code(routine).bounds.of_recursion() } else { &[] };
+                member.stale |= grow(
+                    &mut member.entry,
+                    &entry,
+                    &mut member.entry_growths,
+                    thresholds,
+                    Entry::merge,
+                );
             }
         };
         enter(&mut members, calls);
@@ -116,6 +124,7 @@ impl Solver<'_> {
                         &mut assumed.0[at],
                         returned,
                         &mut members[at].return_growths,
+                        &[],
                         Return::merge,
                     )
                 {

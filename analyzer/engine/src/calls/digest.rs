@@ -18,7 +18,7 @@ pub(super) fn of_context(code: &Code, states: &[Option<State>], calls: &[(u32, C
     let mut previous: Option<&Objects> = None;
     for block in code.order.vertices() {
         let Some(State(Some(state))) = &states[block] else { continue };
-        (block, &state.values[..], &state.memory.fates).hash(&mut hasher);
+        (block, &state.values[..], &state.memory.fates, &state.relations).hash(&mut hasher);
         if let Some(before) = previous.replace(&state.memory.objects) {
             let patch = before.patch_to(&state.memory.objects);
             // Which equal objects are shared depends on timing, so those are left out.

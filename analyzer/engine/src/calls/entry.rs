@@ -1,10 +1,12 @@
 //! What goes into a routine, and what comes out.
 
+use parfix_domains::relational::Relations;
 use parfix_domains::{Merge, Nullness, Object, Scalar, Value};
 use smallvec::SmallVec;
 
 use crate::fates::Fates;
 use crate::memory::{self, Memory, Objects};
+use crate::relations;
 
 pub(crate) type Values = SmallVec<[Value; 2]>;
 
@@ -15,15 +17,21 @@ pub(crate) struct Entry {
     /// The extra arguments of a variadic routine.
     pub varargs: Option<Box<Object>>,
     pub objects: Objects,
+    /// Among the arguments.
+    pub relations: Option<Relations>,
 }
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Return {
     pub results: Values,
+    /// What is known by now of the arguments in [`Code::watched`](crate::code::Code::watched).
+    pub arguments: Vec<Value>,
     pub memory: Memory,
+    /// Between the result and the arguments.
+    pub relations: Option<Relations>,
 }
 
-fn merge_values(old: &mut Values, new: &Values, merge: Merge) {
+fn merge_values(old: &mut [Value], new: &[Value], merge: Merge) {
     old.iter_mut().zip(new).for_each(|(old, new)| *old = old.merge(new, merge));
 }
 
@@ -34,6 +42,7 @@ impl Entry {
             **old = old.merge(new, merge);
         }
         memory::merge_objects(&mut self.objects, &new.objects, merge);
+        relations::merge(&mut self.relations, &new.relations, merge, None);
     }
 
     pub(crate) fn rename(&mut self, fates: &Fates) {
@@ -49,7 +58,15 @@ impl Entry {
 impl Return {
     pub(crate) fn merge(&mut self, new: &Return, merge: Merge) {
         merge_values(&mut self.results, &new.results, merge);
+        merge_values(&mut self.arguments, &new.arguments, merge);
         self.memory.merge(&new.memory, merge);
+        relations::merge(&mut self.relations, &new.relations, merge, None);
+    }
+
+    pub(super) fn differs_in_results_alone(&self, other: &Return) -> bool {
+        self.arguments == other.arguments
+            && self.memory == other.memory
+            && self.relations == other.relations
     }
 }
 

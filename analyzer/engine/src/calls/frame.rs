@@ -1,10 +1,13 @@
 //! Making a routine's locals, and ending their lives.
 
-use parfix_domains::{Age, Contents, Fill, Object, ObjectId, Size, Value};
+use std::cell::RefCell;
+
+use parfix_domains::{Age, Contents, Fill, Object, ObjectId, Pointer, Size, Value};
 
 use super::{Entry, Return};
 use crate::fates::{DIES, Fates};
 use crate::memory::{self, Memory};
+use crate::relations;
 use crate::setting::{RoutineId, Setting, SiteId};
 use crate::state::Reached;
 
@@ -26,7 +29,11 @@ pub(super) fn enter(setting: &Setting, routine: RoutineId, entry: &Entry) -> Rea
         None => Value::garbage(setting.bits(body.type_of(*var))),
     };
     let values = setting.code(routine).blocks[0].live.iter().map(value).collect();
-    Reached { values, memory: Memory { objects, fates: Fates::default() } }
+    let relations = entry
+        .relations
+        .as_ref()
+        .map(|given| relations::enter(body, &setting.code(routine).blocks[0].live, given));
+    Reached { values, memory: Memory { objects, fates: Fates::default() }, relations }
 }
 
 /// Ends the lives of a routine's locals. In a recursion, the old ones belong to outer calls.
@@ -38,6 +45,48 @@ pub(super) fn leave(setting: &Setting, routine: RoutineId, returned: Return) -> 
         &[Age::Recent, Age::Old]
     };
     bury(setting, locals, ages, returned)
+}
+
+/// Drops the blocks that the routine allocated and left uninitialised, where nothing points to them:
+/// it gave up, or the allocation failed. Joined with those of other paths, they would make every
+/// block of their site look uninitialised.
+pub(super) fn drop_unused_blocks(
+    setting: &Setting,
+    routine: RoutineId,
+    entry: &Entry,
+    returned: &mut Return,
+) {
+    let Return { results, memory, .. } = returned;
+    let is_new = |id: ObjectId| {
+        id.age() == Age::Recent
+            && setting.effects.heap.contains(id.site() as usize)
+            && (entry.objects.get(id).is_none() || !memory.fates.may_stay(id))
+    };
+
+    let mut unused = Vec::new();
+    memory.objects.for_each(|id, object| {
+        if is_new(id) && object.contents().summary(0..object.size.hi).may_be_garbage() {
+            unused.push(id);
+        }
+    });
+    if unused.is_empty() {
+        return;
+    }
+    let unused = RefCell::new(unused);
+    let keep = |pointer: &Pointer| {
+        unused.borrow_mut().retain(|id| !pointer.targets.as_slice().contains(id));
+        None
+    };
+    results.iter().for_each(|result| _ = keep(&result.to_pointer()));
+    let is_local = |id: ObjectId| {
+        id.age() == Age::Recent && setting.routines[routine].locals.contains(&id.site())
+    };
+    memory.objects.for_each(|id, object| {
+        if !is_local(id) && !unused.borrow().is_empty() {
+            object.map_pointers(keep);
+        }
+    });
+    unused.into_inner().into_iter().for_each(|id| memory.objects.remove(id));
 }
 
 /// Ends the lives of the frames of a recursion, when its outermost call returns.

@@ -28,7 +28,6 @@ pub(crate) use record::{Callee, Record};
 pub(crate) use units::Solved;
 pub(crate) use walk::{Visit, walk};
 
-use crate::fates::Fates;
 use crate::memory;
 use crate::setting::{RoutineId, Setting};
 use memo::{Key, Memo};
@@ -56,15 +55,14 @@ pub(crate) struct Activation<'a> {
 }
 
 /// A way in which an inlined call returns.
-pub(crate) enum Returned {
-    /// With the caller's whole memory.
-    Whole(Return),
-    /// With the changes to the part of it that the callee was given.
-    Patched { results: Values, fates: Fates, patch: Patch<Object> },
+pub(crate) struct Returned {
+    pub how: Return,
+    /// If the callee was given only a part of memory, its changes to that. Then `how` has no objects.
+    pub patch: Option<Patch<Object>>,
 }
 
 pub(crate) struct Summary {
-    returns: SmallVec<[Returned; 1]>,
+    returns: Vec<Returned>,
     callee: Callee,
 }
 
@@ -108,7 +106,7 @@ impl<'a> Solver<'a> {
         if setting.budget.cost(routine) < MEMO_COST && !setting.groups.is_recursive(routine) {
             let (returns, callee) = self.solve(routine, &entry, depth, split);
             return Called::Fresh(Summary {
-                returns: returns.into_iter().map(Returned::Whole).collect(),
+                returns: returns.into_iter().map(|how| Returned { how, patch: None }).collect(),
                 callee,
             });
         }
@@ -116,10 +114,9 @@ impl<'a> Solver<'a> {
         let key = Key::new(routine, entry, depth.min(setting.budget.height(routine)), split);
         Called::Remembered(self.memo.get_or_compute(key, |key| {
             let (returns, callee) = self.solve(routine, &key.entry, key.depth, split);
-            let patched = |Return { results, memory }| Returned::Patched {
-                results,
-                patch: key.entry.objects.patch_to(&memory.objects),
-                fates: memory.fates,
+            let patched = |mut how: Return| {
+                let patch = key.entry.objects.patch_to(&std::mem::take(&mut how.memory.objects));
+                Returned { how, patch: Some(patch) }
             };
             Summary { returns: returns.into_iter().map(patched).collect(), callee }
         }))

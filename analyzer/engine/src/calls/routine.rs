@@ -4,17 +4,14 @@ use std::convert::Infallible;
 
 use parfix_domains::Merge;
 use parfix_ir::Terminator;
-use runtime::{Problem, Strategy};
+use runtime::{Lattice, Problem, Strategy};
 use smallvec::SmallVec;
 
 use super::{Activation, Entry, Record, Return, class_of, frame, widening};
 use crate::code::Code;
 use crate::interpret::{Output, run_block};
+use crate::relations::counter;
 use crate::state::State;
-
-/// A loop inside more than this many others resumes from its last state, and does not start afresh.
-/// One inside two more is not narrowed either. Otherwise a nest would cost exponential time.
-const RESTART_DEPTH: usize = 3;
 
 struct Flow<'a> {
     activation: &'a Activation<'a>,
@@ -42,7 +39,11 @@ pub(super) fn solve<'a>(
     };
     let (states, mut outputs): (Vec<_>, Vec<_>) = solution.into_parts().unzip();
     let mut returns: SmallVec<[Return; 1]> = SmallVec::new();
-    for returned in flow.returns(&mut outputs, split) {
+    let allocates = setting.footprint(routine).allocates;
+    for mut returned in flow.returns(&mut outputs, split || allocates) {
+        if allocates {
+            frame::drop_unused_blocks(setting, routine, entry, &mut returned);
+        }
         let alike =
             |other: &&mut Return| !split || class_of(&other.results) == class_of(&returned.results);
         match returns.iter_mut().find(alike) {
@@ -53,7 +54,7 @@ pub(super) fn solve<'a>(
     // Results alone are told apart well enough by their intervals.
     if let [first, rest @ ..] = &mut returns[..]
         && !rest.is_empty()
-        && rest.iter().all(|other| other.memory == first.memory)
+        && rest.iter().all(|other| other.differs_in_results_alone(first))
     {
         rest.iter().for_each(|other| first.merge(other, Merge::Join));
         returns.truncate(1);
@@ -114,20 +115,35 @@ impl Problem for Flow<'_> {
 
     fn strategy(&self, head: usize) -> Strategy {
         let (options, depth) =
-            (self.activation.solver.setting.options, self.code.order.depth(head) - 1);
+            (self.activation.solver.setting.options, self.code.order.depth(head));
         Strategy::new()
             .widening_delay(options.widening_delay)
             .widening_period(options.widening_period)
-            .narrowing_iterations(if depth > RESTART_DEPTH + 2 {
+            .narrowing_iterations(if depth > self.code.restart_depth + 2 {
                 0
             } else {
                 options.narrowing_iterations
             })
-            .resume(depth > RESTART_DEPTH)
+            .resume(depth > self.code.restart_depth)
     }
 
     fn widen(&self, head: usize, ordinal: u32, state: &mut State, next: &State) {
         widening::widen(self.code, head, ordinal, state, next);
+    }
+
+    fn enter(&self, head: usize, entering: &mut State) {
+        if let Some(relations) = entering.relations_mut() {
+            relations.start_counter(counter(head));
+        }
+    }
+
+    fn join_back_edges(&self, head: usize, entering: &State, mut back: State) -> State {
+        if let Some(relations) = back.relations_mut() {
+            relations.step_counter(counter(head));
+        }
+        let mut joined = entering.clone();
+        joined.join(&back);
+        joined
     }
 
     fn keeps_state(&self, _: usize) -> bool {

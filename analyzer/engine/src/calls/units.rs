@@ -5,6 +5,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use parfix_domains::relational::Relations;
 use parfix_domains::{ArgcLink, Contents, Fill, Int, Object, Size, Value};
 use runtime::{Flow, Graph, Lattice, Plan};
 
@@ -156,5 +157,10 @@ fn start(setting: &Setting, routine: RoutineId, objects: Objects) -> Entry {
     let anything = || {
         Object::new(Size::range(0, u128::MAX), Contents::filled(Fill::ANY, setting.big_endian()))
     };
-    Entry { arguments, varargs: function.signature.variadic.then(|| Box::new(anything())), objects }
+    Entry {
+        arguments,
+        varargs: function.signature.variadic.then(|| Box::new(anything())),
+        objects,
+        relations: Relations::top(&setting.options.domain),
+    }
 }

@@ -4,6 +4,7 @@ use parfix_domains::{Merge, Scalar, Value};
 use smallvec::SmallVec;
 
 use crate::code::{Bound, Code, Limit};
+use crate::relations::counter;
 use crate::state::State;
 
 /// Memory stops at thresholds only in the first widenings, since every cell shares them.
@@ -13,36 +14,42 @@ const SATURATION_ROUND: u32 = 30;
 
 pub(super) fn widen(code: &Code, head: usize, ordinal: u32, state: &mut State, next: &State) {
     if ordinal >= SATURATION_ROUND {
-        return state.merge(next, Merge::Saturate, |_, old, new| old.merge(new, Merge::Saturate));
+        return state
+            .merge(next, Merge::Saturate, None, |_, old, new| old.merge(new, Merge::Saturate));
     }
     let live = &code.blocks[head].live;
     let values = next.0.as_ref().map_or(&[][..], |next| &next.values);
     let thresholds =
         if ordinal < MEMORY_THRESHOLD_ROUNDS { code.bounds.of_memory(head) } else { &[] };
-    state.merge(next, Merge::Widen { thresholds, patient: true }, |position, old, new| {
-        let rises = range(old).zip(range(new)).is_some_and(|(old, new)| new.1 > old.1);
-        let stop = |bound: &Bound| {
-            let (lo, hi) = match bound.limit {
-                Limit::Constant(constant) => (constant, constant),
-                Limit::Variable(var) => range(&values[live.binary_search(&var).ok()?])?,
+    state.merge(
+        next,
+        Merge::Widen { thresholds, patient: true },
+        Some(counter(head)),
+        |position, old, new| {
+            let rises = range(old).zip(range(new)).is_some_and(|(old, new)| new.1 > old.1);
+            let stop = |bound: &Bound| {
+                let (lo, hi) = match bound.limit {
+                    Limit::Constant(constant) => (constant, constant),
+                    Limit::Variable(var) => range(&values[live.binary_search(&var).ok()?])?,
+                };
+                if rises {
+                    hi.checked_add(bound.rising.into())
+                } else {
+                    lo.checked_add(bound.falling.into())
+                }
             };
-            if rises {
-                hi.checked_add(bound.rising.into())
-            } else {
-                lo.checked_add(bound.falling.into())
-            }
-        };
-        let mut thresholds: SmallVec<[i128; 6]> =
-            code.bounds.of_variable(live[position]).iter().filter_map(stop).collect();
-        thresholds.sort_unstable();
-        old.merge(
-            new,
-            Merge::Widen {
-                thresholds: &thresholds,
-                patient: !code.bounds.is_counter(live[position]),
-            },
-        )
-    });
+            let mut thresholds: SmallVec<[i128; 6]> =
+                code.bounds.of_variable(live[position]).iter().filter_map(stop).collect();
+            thresholds.sort_unstable();
+            old.merge(
+                new,
+                Merge::Widen {
+                    thresholds: &thresholds,
+                    patient: !code.bounds.is_counter(live[position]),
+                },
+            )
+        },
+    );
 }
 
 /// The bounds of an integer, or of a pointer's offset.

@@ -31,6 +31,8 @@ pub(crate) struct Bounds {
     of_variable: FxHashMap<Var, SmallVec<[Bound; 2]>>,
     /// By head: the constants that its loop compares memory with, sorted.
     of_memory: FxHashMap<usize, Vec<i128>>,
+    /// The constants that variables are compared with outside loops, sorted: where a recursion stops.
+    of_recursion: Vec<i128>,
     /// The variables that some loop adds to.
     counters: FxHashSet<Var>,
 }
@@ -39,7 +41,10 @@ impl Bounds {
     pub(super) fn new(blocks: &[Block], order: &Wto) -> Bounds {
         let mut bounds = Bounds::default();
         for (number, block) in blocks.iter().enumerate() {
-            let Some(head) = order.head(number) else { continue };
+            let Some(head) = order.head(number) else {
+                bounds.add_outside_loops(block);
+                continue;
+            };
             for origin in &block.registers {
                 if let Some(
                     Op::Offset { .. } | Op::Binary { op: BinaryOp::Add | BinaryOp::Sub, .. },
@@ -66,6 +71,23 @@ impl Bounds {
 
     pub(crate) fn of_memory(&self, head: usize) -> &[i128] {
         self.of_memory.get(&head).map_or(&[], |constants| constants)
+    }
+
+    pub(crate) fn of_recursion(&self) -> &[i128] {
+        &self.of_recursion
+    }
+
+    fn add_outside_loops(&mut self, block: &Block) {
+        for step in &block.steps {
+            if let Op::Compare { predicate, left, right: Operand::Int { value, .. }, .. } = &step.op
+                && block.definition(uncast(block, left)).is_none()
+                && let stop = value.saturating_add(stops(*predicate).0.into())
+                && let Err(at) = self.of_recursion.binary_search(&stop)
+                && self.of_recursion.len() < MAX_BOUNDS
+            {
+                self.of_recursion.insert(at, stop);
+            }
+        }
     }
 
     pub(crate) fn is_counter(&self, var: Var) -> bool {

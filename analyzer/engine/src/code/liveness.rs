@@ -1,12 +1,32 @@
 //! Which variables may still be read.
 
 use fixedbitset::FixedBitSet;
-use parfix_ir::{Body, Operand, Var};
+use parfix_ir::{Body, Op, Operand, Terminator, Var};
 use runtime::Graph;
 use wpo::Wto;
 
-/// The variables that are live on entry to each block, sorted.
-pub(super) fn live_on_entry(body: &Body, graph: &Graph, order: &Wto) -> Vec<Vec<Var>> {
+/// Larger functions are seldom predicates or checkers.
+const MAX_WATCHING_SIZE: usize = 60;
+
+/// The positions of the parameters that a small function with a branch never assigns.
+pub(super) fn watched_parameters(body: &Body) -> Vec<usize> {
+    let instructions = || body.blocks.iter().flat_map(|block| &block.instructions);
+    let tests = body.blocks.len() > 1 || instructions().any(|i| matches!(i.op, Op::Call(_)));
+    if !tests || instructions().nth(MAX_WATCHING_SIZE).is_some() {
+        return Vec::new();
+    }
+    let is_kept =
+        |var: &Var| instructions().all(|instruction| !instruction.op.results().contains(var));
+    (0..body.parameters.len()).filter(|&position| is_kept(&body.parameters[position])).collect()
+}
+
+/// The variables that are live on entry to each block, sorted. A return reads those in `kept`.
+pub(super) fn live_on_entry(
+    body: &Body,
+    graph: &Graph,
+    order: &Wto,
+    kept: &[Var],
+) -> Vec<Vec<Var>> {
     // Most variables never leave their block. The sets cover only the others.
     let mut assigned_in = vec![usize::MAX; body.vars.len()];
     let mut reads: Vec<Vec<Var>> = vec![Vec::new(); body.blocks.len()];
@@ -19,6 +39,9 @@ pub(super) fn live_on_entry(body: &Body, graph: &Graph, order: &Wto) -> Vec<Vec<
             instruction.op.results().iter().for_each(|var| assigned_in[var.index()] = number);
         }
         block.terminator.operands().iter().for_each(|operand| read(&assigned_in, operand));
+        if matches!(block.terminator, Terminator::Return(_)) {
+            reads[number].extend(kept);
+        }
     }
     let mut shared: Vec<Var> = reads.iter().flatten().copied().collect();
     shared.sort_unstable();

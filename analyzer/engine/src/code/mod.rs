@@ -38,6 +38,12 @@ pub(crate) struct Code {
     pub size: u32,
     /// Whether control may come back here from a `longjmp` or an exception.
     pub catches: bool,
+    /// The positions of the parameters whose values are followed to the return: in a small function,
+    /// those that it tests and never assigns.
+    pub watched: Vec<usize>,
+    /// A loop deeper than this resumes from its last state, and does not start afresh. One deeper by
+    /// two more is not narrowed either. Otherwise a nest would cost exponential time.
+    pub restart_depth: usize,
     contextual: OnceLock<FixedBitSet>,
 }
 
@@ -53,6 +59,8 @@ pub(crate) struct Block {
     pub terminator: Terminator,
     /// Sorted by target.
     pub exits: Vec<Exit>,
+    /// For a return, the registers of the watched parameters.
+    pub watched: Vec<Register>,
     /// The steps that only compute, and whose results may outlive the block. They are run again when
     /// a branch learns more of their operands.
     pub followers: Vec<(u32, Register)>,
@@ -98,12 +106,15 @@ impl Code {
             Graph::new(body.blocks.len(), |b| successors(b).into_iter().map(BlockId::index))
                 .expect("terminators name blocks of their own function");
         let order = Wto::new(&graph);
-        let live = liveness::live_on_entry(body, &graph, &order);
+        let watched = liveness::watched_parameters(body);
+        let kept: Vec<Var> = watched.iter().map(|&position| body.parameters[position]).collect();
+        let live = liveness::live_on_entry(body, &graph, &order, &kept);
         let mut builder = Builder {
             body,
             models,
             graph: &graph,
             live: &live,
+            kept: &kept,
             current: vec![Var(0); body.vars.len()],
             calls: Vec::new(),
             size: 0,
@@ -113,6 +124,7 @@ impl Code {
         let Builder { calls, size, catches, .. } = builder;
         blocks.iter_mut().for_each(|block| block.find_deciding_call(far));
         let bounds = Bounds::new(&blocks, &order);
+        let restart_depth = restart_depth(&blocks, &order);
         let assertions = assertions::find(body, &blocks, models);
         Code {
             blocks,
@@ -123,6 +135,8 @@ impl Code {
             assertions,
             size,
             catches,
+            watched,
+            restart_depth,
             contextual: OnceLock::new(),
         }
     }
@@ -191,6 +205,8 @@ struct Builder<'a> {
     models: &'a Models,
     graph: &'a Graph,
     live: &'a [Vec<Var>],
+    /// The watched parameters.
+    kept: &'a [Var],
     /// The register of each variable that is live or assigned in the block at hand.
     current: Vec<Register>,
     calls: Vec<(usize, usize)>,
@@ -254,9 +270,22 @@ impl Builder<'_> {
             Terminator::Invoked { .. } => self.catches = true,
             _ => {}
         }
+        let returns = matches!(terminator, Terminator::Return(_));
+        let watched =
+            self.kept.iter().filter(|_| returns).map(|var| self.current[var.index()]).collect();
         let exits = self.exits(number);
         let followers = followers(&registers, &steps, &exits);
-        Block { start, end: self.size - 1, live, registers, steps, terminator, exits, followers }
+        Block {
+            start,
+            end: self.size - 1,
+            live,
+            registers,
+            steps,
+            terminator,
+            exits,
+            watched,
+            followers,
+        }
     }
 
     fn exits(&self, block: usize) -> Vec<Exit> {
@@ -280,6 +309,21 @@ impl Builder<'_> {
             *var = self.current[var.index()];
         }
     }
+}
+
+/// The deepest level at which restarting costs little, taking a loop to run four times.
+fn restart_depth(blocks: &[Block], order: &Wto) -> usize {
+    const ALWAYS: usize = 4;
+    const AT_MOST: usize = 8;
+    const AFFORDABLE: usize = 300_000;
+    let cost = |level: usize| -> usize {
+        let costs = blocks
+            .iter()
+            .enumerate()
+            .map(|(b, block)| (block.steps.len() + 2) << (2 * order.depth(b).min(level)));
+        costs.sum()
+    };
+    (ALWAYS + 1..=AT_MOST).take_while(|&level| cost(level) <= AFFORDABLE).last().unwrap_or(ALWAYS)
 }
 
 fn followers(registers: &[Origin], steps: &[Step], exits: &[Exit]) -> Vec<(u32, Register)> {

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use parfix_domains::{Age, Nullness, ObjectId, Offset, Pointer, Scalar, Sign, Value};
+use parfix_domains::relational::Dimension;
+use parfix_domains::{Age, Merge, Nullness, ObjectId, Offset, Pointer, Scalar, Sign, Value};
 use parfix_ir::{Operand, SlotId, Type};
 
 use super::names::Names;
 use crate::Invariant;
 use crate::calls::Visit;
+use crate::relations::{self, Holder, Quantity, decode};
 use crate::setting::{RoutineId, Setting};
 use crate::state::{Reached, State};
 
@@ -27,10 +29,14 @@ pub(super) fn collect(
         let blocks = function.body.iter().flat_map(|body| &body.blocks).enumerate();
         let invariant = |(number, block): (usize, &parfix_ir::Block)| {
             let mut values = BTreeMap::new();
-            let mut names = None;
+            let (mut names, mut related) = (None, None);
             for record in numbers.iter().map(|&visit| visits[visit].record) {
                 if let Some(Some(State(Some(state)))) = record.states.get(number) {
                     add_variables(setting, record.routine, number, state, &mut values);
+                    match &mut related {
+                        None => related = state.relations.clone(),
+                        known => relations::merge(known, &state.relations, Merge::Join, None),
+                    }
                     names = Some(Names { setting, routine: record.routine });
                 }
             }
@@ -47,7 +53,9 @@ pub(super) fn collect(
                     .or(block.place),
                 reached: names.is_some(),
                 values: names.as_ref().map_or_else(Vec::new, shown),
-                relations: Vec::new(),
+                relations: related.zip(names).map_or_else(Vec::new, |(related, names)| {
+                    related.describe(&|dimension| name(&names, dimension))
+                }),
             }
         };
         blocks.map(invariant).collect::<Vec<_>>()
@@ -112,6 +120,24 @@ fn add_variables<'p>(
             }
         });
     }
+}
+
+/// A dimension as people would write it. `#2` counts the rounds of the loop at depth 2.
+fn name(names: &Names, dimension: Dimension) -> Option<String> {
+    let (body, code) = (names.setting.body(names.routine), names.setting.code(names.routine));
+    let (var, quantity) = match decode(dimension) {
+        (Holder::Variable(var), quantity) => (&body.vars[var as usize], quantity),
+        (Holder::Loop(head), _) => return Some(format!("#{}", code.order.depth(head as usize))),
+        _ => return None,
+    };
+    let name = &var.source.as_ref()?.name;
+    Some(match quantity {
+        Quantity::Value if var.ty == Type::Pointer => format!("offset({name})"),
+        Quantity::Value => name.clone(),
+        Quantity::Size { unit: 1, .. } => format!("size({name})"),
+        Quantity::Size { unit, .. } => format!("size({name})/{unit}"),
+        Quantity::Length => format!("strlen({name})"),
+    })
 }
 
 fn show(names: &Names, (value, ty, sign): &Shown) -> String {

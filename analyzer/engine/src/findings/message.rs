@@ -245,7 +245,7 @@ impl Wording<'_> {
             _ if self.alarm.check == Check::InvalidFree => {
                 format!("{points}, which is not on the heap")
             }
-            _ => format!("{points}, whose function has returned"),
+            _ => format!("{points}, whose scope has ended"),
         }
     }
 

@@ -12,9 +12,6 @@ use crate::points_to::NodeId;
 use crate::setting::{Hazards, LibraryObject, SiteKind};
 use crate::trace::Detail;
 
-/// What `malloc` aligns its blocks to.
-const HEAP_ALIGNMENT: u32 = 16;
-
 /// A pointer that is about to be used.
 #[derive(Clone, Copy)]
 pub(crate) struct Address {
@@ -156,7 +153,8 @@ impl<'a> Interpreter<'a> {
         bytes: Size,
         spared: Truth,
     ) -> Option<Option<Pointer>> {
-        let known_to_fit = i64::from(pointer.valid) >= bytes.hi;
+        let known_to_fit = i64::from(pointer.valid) >= bytes.hi
+            || address.subject.is_some() && self.proved.contains(&address.subject);
         let least = bytes.lo.max(1);
         let mut passed =
             Pointer { valid: pointer.valid.max(least.min(u32::MAX.into()) as u32), ..pointer };
@@ -250,13 +248,8 @@ impl<'a> Interpreter<'a> {
             return;
         }
         let (pointer, step) = (&address.pointer, i64::from(align));
-        let base = |id: &ObjectId| match self.setting.site(id.site()).kind {
-            SiteKind::Global(global) => self.setting.program.globals[global.index()].shape.align,
-            SiteKind::Slot(routine, slot) => self.setting.body(routine).slot(slot).shape.align,
-            _ => HEAP_ALIGNMENT,
-        };
-        let known =
-            !pointer.unknown && pointer.targets.as_slice().iter().all(|id| base(id) >= align);
+        let known = !pointer.unknown
+            && pointer.targets.as_slice().iter().all(|id| self.alignment(*id) >= align);
         let aligned = Offset::range(-(1 << 61), 1 << 61, step as u64);
         let holds = Truth {
             may_hold: !known || pointer.offset.meets(&aligned),
@@ -308,7 +301,16 @@ impl<'a> Interpreter<'a> {
     pub(super) fn displacement(&self, frame: &Frame, bytes: i64, indices: &[Index]) -> Offset {
         indices.iter().fold(Offset::exact(bytes), |sum, index| {
             let int = self.value(frame, &index.value).to_int(self.bits_of(&index.value));
-            sum.plus(&Offset::scaled(&int, index.scale))
+            let all = Offset::scaled(&int, index.scale);
+            // A multiple of a power of two stays one when it wraps around.
+            let unit =
+                if all.stride() == 0 { 1 } else { 1 << self.unit(&index.value).trailing_zeros() };
+            let step = all.stride() * unit;
+            let multiples = (unit > 1).then(|| {
+                Offset::range(-(1 << 61) / step as i64 * step as i64 - step as i64, i64::MAX, step)
+                    .within(all.bounds().0, all.bounds().1)
+            });
+            sum.plus(&multiples.flatten().unwrap_or(all))
         })
     }
 

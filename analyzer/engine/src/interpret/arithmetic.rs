@@ -10,9 +10,6 @@ use crate::Check;
 use crate::setting::LibraryObject;
 use crate::trace::Detail;
 
-/// No object lies this close to address zero.
-const NULL_PAGE: i64 = 4096;
-
 impl Interpreter<'_> {
     pub(super) fn binary(
         &mut self,
@@ -38,7 +35,16 @@ impl Interpreter<'_> {
         };
         let (x, y) = (a.to_int(bits), b.to_int(bits));
         let operands = || Detail::Operands([x.signed(), y.signed()]);
-        let (result, fits) = compute(op, (&a, &x), (&b, &y));
+        let (result, mut fits) = self.compute(op, (&a, &x), (&b, &y));
+        if fits == Truth::UNKNOWN
+            && overflow == Overflow::Signed
+            && self.cannot_wrap(frame, op, left, right, Sign::Signed)
+        {
+            fits = Truth::of(true);
+        }
+        if op == Sub && overflow == Overflow::Ignored {
+            self.check_difference(&a, &b);
+        }
         if matches!(op, SignedDiv | UnsignedDiv | SignedRem | UnsignedRem) {
             self.check(Check::DivisionByZero, y.truth(), right.var(), operands)?;
             self.refine_int(frame, right, y.without(0)?)?;
@@ -57,9 +63,35 @@ impl Interpreter<'_> {
         } else if overflow == Overflow::Unsigned
             && self.setting.options.checks.contains(Check::UnsignedOverflow)
         {
-            self.check_unsigned(op, &x, &y, right);
+            match self.cannot_wrap(frame, op, left, right, Sign::Unsigned) {
+                true => _ = self.check(Check::UnsignedOverflow, Truth::of(true), None, operands),
+                false => self.check_unsigned(op, &x, &y, right),
+            }
         }
         result
+    }
+
+    /// Reports a difference of pointers that are certainly into two objects.
+    fn check_difference(&mut self, a: &Value, b: &Value) {
+        let (p, q) = (a.to_pointer(), b.to_pointer());
+        let (mine, theirs) = (p.targets.as_slice(), q.targets.as_slice());
+        if let (Some(&first), Some(&second)) = (mine.first(), theirs.first())
+            && mine.iter().all(|a| {
+                theirs
+                    .iter()
+                    .all(|b| a.site() != b.site() && a.age() != Age::Dead && b.age() != Age::Dead)
+            })
+            && !p.dangling
+            && !q.dangling
+        {
+            let both_null = p.null != Nullness::Never && q.null != Nullness::Never;
+            self.check(
+                Check::PointerComparison,
+                Truth { may_hold: both_null, may_fail: true },
+                None,
+                || Detail::Objects(first, second),
+            );
+        }
     }
 
     fn check_unsigned(&mut self, op: BinaryOp, x: &Int, y: &Int, right: &Operand) {
@@ -191,41 +223,48 @@ fn arithmetic(op: BinaryOp) -> Option<Arithmetic> {
     }
 }
 
-/// The result for two values, each given as an integer too, and whether it fits the signed range.
-#[inline]
-pub(super) fn compute(
-    op: BinaryOp,
-    (a, x): (&Value, &Int),
-    (b, y): (&Value, &Int),
-) -> (Option<Value>, Truth) {
-    use BinaryOp::*;
-    let mut fits = Truth::of(true);
-    let mut checked = |(int, truth): (Int, Truth)| {
-        fits = truth;
-        Some(int)
-    };
-    let int = match op {
-        Add | Sub if let Some(result) = address_arithmetic(op, (a, x), (b, y)) => {
-            return (Some(result), fits);
-        }
-        Add => checked(x.apply(Arithmetic::Add, y)),
-        Sub => checked(x.apply(Arithmetic::Sub, y)),
-        Mul => checked(x.apply(Arithmetic::Mul, y)),
-        ShiftLeft => checked(x.shift_left(y)),
-        SignedDiv => x.divide(y, Sign::Signed).and_then(|q| checked((q, x.quotient_fits(y)))),
-        SignedRem => x.remainder(y, Sign::Signed).and_then(|r| checked((r, x.quotient_fits(y)))),
-        UnsignedDiv => x.divide(y, Sign::Unsigned),
-        UnsignedRem => x.remainder(y, Sign::Unsigned),
-        LogicalShiftRight => Some(x.shift_right(y, Sign::Unsigned)),
-        ArithmeticShiftRight => Some(x.shift_right(y, Sign::Signed)),
-        And => Some(x.and(y)),
-        Or => Some(x.or(y)),
-        Xor => Some(x.xor(y)),
-    };
-    let garbage =
-        if a.uninitialized | b.uninitialized == 0 { 0 } else { garbage(op, (a, x), (b, y)) };
-    let result = int.map(|int| Value { uninitialized: garbage, ..int.into() });
-    (result, fits)
+impl Interpreter<'_> {
+    /// The result for two values, each given as an integer too, and whether it fits the signed range.
+    #[inline]
+    pub(super) fn compute(
+        &self,
+        op: BinaryOp,
+        (a, x): (&Value, &Int),
+        (b, y): (&Value, &Int),
+    ) -> (Option<Value>, Truth) {
+        use BinaryOp::*;
+        let mut fits = Truth::of(true);
+        let mut checked = |(int, truth): (Int, Truth)| {
+            fits = truth;
+            Some(int)
+        };
+        let int = match op {
+            Add | Sub | And | Or
+                if let Some(result) = self.address_arithmetic(op, (a, x), (b, y)) =>
+            {
+                return (Some(result), fits);
+            }
+            Add => checked(x.apply(Arithmetic::Add, y)),
+            Sub => checked(x.apply(Arithmetic::Sub, y)),
+            Mul => checked(x.apply(Arithmetic::Mul, y)),
+            ShiftLeft => checked(x.shift_left(y)),
+            SignedDiv => x.divide(y, Sign::Signed).and_then(|q| checked((q, x.quotient_fits(y)))),
+            SignedRem => {
+                x.remainder(y, Sign::Signed).and_then(|r| checked((r, x.quotient_fits(y))))
+            }
+            UnsignedDiv => x.divide(y, Sign::Unsigned),
+            UnsignedRem => x.remainder(y, Sign::Unsigned),
+            LogicalShiftRight => Some(x.shift_right(y, Sign::Unsigned)),
+            ArithmeticShiftRight => Some(x.shift_right(y, Sign::Signed)),
+            And => Some(x.and(y)),
+            Or => Some(x.or(y)),
+            Xor => Some(x.xor(y)),
+        };
+        let garbage =
+            if a.uninitialized | b.uninitialized == 0 { 0 } else { garbage(op, (a, x), (b, y)) };
+        let result = int.map(|int| Value { uninitialized: garbage, ..int.into() });
+        (result, fits)
+    }
 }
 
 /// The bits of a result that garbage in the operands may reach.
@@ -252,38 +291,4 @@ fn garbage(op: BinaryOp, (a, x): (&Value, &Int), (b, y): (&Value, &Int)) -> u64 
         // The use has been reported.
         _ => 0,
     }
-}
-
-/// A sum or difference of integers of which one is an address.
-#[inline]
-fn address_arithmetic(
-    op: BinaryOp,
-    (a, x): (&Value, &Int),
-    (b, y): (&Value, &Int),
-) -> Option<Value> {
-    let known = |value: &Value| match value.scalar {
-        Scalar::Pointer(p)
-            if !p.targets.is_empty() && p.null == Nullness::Never && value.uninitialized == 0 =>
-        {
-            Some(p)
-        }
-        _ => None,
-    };
-    let (pointer, delta) = match (known(a), known(b), op) {
-        (None, None, _) => return None,
-        (Some(p), Some(q), BinaryOp::Sub) => {
-            p.targets
-                .only()
-                .filter(|object| object.age() == Age::Recent && p.targets == q.targets)?;
-            let (lo, hi) = p.offset.plus(&q.offset.negated()).bounds();
-            return Some(Int::range(x.bits(), lo.into(), hi.into()).into());
-        }
-        (Some(p), None, BinaryOp::Sub) => (p, Offset::scaled(y, -1)),
-        (Some(p), None, _) => (p, Offset::scaled(y, 1)),
-        (None, Some(p), BinaryOp::Add) => (p, Offset::scaled(x, 1)),
-        _ => return None,
-    };
-    let moved = pointer.moved(&delta);
-    // Far from its object, an address may be any number, or that of another object.
-    (moved.offset.lo() > -NULL_PAGE && moved.offset.hi() < 1 << 31).then(|| moved.into())
 }

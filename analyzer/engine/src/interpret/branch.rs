@@ -29,9 +29,18 @@ impl Interpreter<'_> {
             Terminator::Return(values) => {
                 let results =
                     values.iter().map(|value| self.returned(&frame, value, values.len())).collect();
-                self.output
-                    .returns
-                    .push(Return { results, memory: std::mem::take(&mut frame.memory) });
+                let arguments = block
+                    .watched
+                    .iter()
+                    .map(|register| frame.registers[register.index()])
+                    .collect();
+                let relations = self.relations_at_return(&mut frame, values);
+                self.output.returns.push(Return {
+                    results,
+                    arguments,
+                    memory: frame.memory,
+                    relations,
+                });
             }
             Terminator::Resume | Terminator::Unreachable => {}
         }
@@ -107,7 +116,12 @@ impl Interpreter<'_> {
         let values = registers
             .map(|r| frame.registers.get(r.index()).copied().unwrap_or(Value::ANY))
             .collect();
-        let state = State(Some(Reached { values, memory: frame.memory }));
+        let relations = frame
+            .relations
+            .is_some()
+            .then(|| self.relations_at(&mut frame, &self.block.exits[exit]))
+            .flatten();
+        let state = State(Some(Reached { values, memory: frame.memory, relations }));
         match &mut self.output.exits[exit] {
             empty @ State(None) => *empty = state,
             earlier => earlier.join(&state),

@@ -9,6 +9,7 @@ use parfix_ir::{Access, BinaryOp, Op, Operand, SlotId, Type};
 use super::access::is_null_terminated;
 use super::{Address, Frame, Interpreter};
 use crate::Check;
+use crate::fates::{DIES, Fates};
 use crate::memory;
 use crate::points_to::NodeId;
 use crate::trace::Detail;
@@ -158,6 +159,14 @@ impl Interpreter<'_> {
         if pointer.unknown {
             return self.blur(frame, address.set);
         }
+        self.forget_lengths(frame, |string| {
+            string.unknown
+                || string
+                    .targets
+                    .as_slice()
+                    .iter()
+                    .any(|id| pointer.targets.as_slice().contains(id))
+        });
         let strong = pointer.targets.only().is_some_and(|id| id.age() == Age::Recent)
             && pointer.null == Nullness::Never;
         for &id in pointer.targets.as_slice() {
@@ -175,6 +184,7 @@ impl Interpreter<'_> {
 
     /// Forgets what the objects of a set of sites hold.
     pub(crate) fn blur(&self, frame: &mut Frame, set: NodeId) {
+        self.forget_lengths(frame, |_| true);
         let (sets, objects) = (&self.setting.sets, &mut frame.memory.objects);
         if sets.has_crowd(set) {
             return memory::blur(self.setting, objects, |site| sets.contains(set, site));
@@ -206,7 +216,7 @@ impl Interpreter<'_> {
     }
 
     /// A number that divides an operand, unless computing it wraps around.
-    fn unit(&self, operand: &Operand) -> u64 {
+    pub(super) fn unit(&self, operand: &Operand) -> u64 {
         match self.block.definition(operand) {
             Some(Op::Binary { op: BinaryOp::Mul, left, right, .. }) => match (*left, *right) {
                 (Operand::Int { value: factor @ 1..4096, .. }, _)
@@ -315,6 +325,17 @@ impl Interpreter<'_> {
                 object.fill(&spot.at, spot.clip(object, length), fill, spot.strong, spot.room);
             });
         }
+    }
+
+    /// Ends the scope of a slot. Its object stays, for when the scope is entered again.
+    pub(super) fn release(&self, frame: &mut Frame, address: &Operand) {
+        let Operand::Slot { slot, .. } = *address else { return };
+        let site = self.routine.slot_site(slot);
+        let death = Fates::one(ObjectId::new(site, Age::Recent), DIES);
+        if self.setting.site(site).outlives {
+            memory::rename(&mut frame.memory.objects, &death, |_| true);
+        }
+        death.rename_values(&mut frame.registers);
     }
 
     pub(super) fn allocate_slot(&mut self, frame: &mut Frame, slot: SlotId, count: &Operand) {

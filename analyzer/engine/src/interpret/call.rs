@@ -1,6 +1,6 @@
 //! Calls: finding the callees, checking that they fit, and calls that leave the program.
 
-use parfix_domains::{Nullness, Pointer, Truth, Value};
+use parfix_domains::{Age, Nullness, ObjectId, Pointer, Truth, Value};
 use parfix_ir::{Call, FunctionId, Op, Operand, Terminator, Type};
 use smallvec::{SmallVec, smallvec};
 
@@ -8,6 +8,7 @@ use super::{Address, Frame, Interpreter};
 use crate::Check;
 use crate::calls::Values;
 use crate::code::CallStep;
+use crate::library::Returns;
 use crate::memory;
 use crate::setting::{CallSite, Callee, SiteKind};
 use crate::trace::{Assumption, Detail};
@@ -60,6 +61,7 @@ impl<'a> Interpreter<'a> {
                 let old = frame.registers[register.index()];
                 frame.registers.push(if again { old.join(&Value::ANY) } else { old });
             }
+            self.relate_size(&mut frame, op);
             frame
         };
         outcomes.into_iter().map(finish).collect()
@@ -72,6 +74,7 @@ impl<'a> Interpreter<'a> {
 
     /// Takes in all that the routine and its callees may do before a `longjmp` or a `throw`.
     pub(crate) fn come_back_abruptly(&self, frame: &mut Frame) {
+        self.forget_lengths(frame, |_| true);
         let footprint = self.setting.footprint(self.activation.routine);
         frame.memory.havoc(
             self.setting,
@@ -126,6 +129,16 @@ impl<'a> Interpreter<'a> {
                     );
                 }
             }
+        }
+        if let Some(site) = site.heap.filter(|_| {
+            step.decides
+                && self
+                    .setting
+                    .models
+                    .of_call(&self.block.steps[self.step].op)
+                    .is_some_and(|model| matches!(model.success, Returns::New(..)))
+        }) {
+            split_off_failure(&mut outcomes, ObjectId::new(site, Age::Recent));
         }
         // A call that fits no function has been reported. It is taken to do nothing.
         if leaves {
@@ -251,6 +264,7 @@ impl<'a> Interpreter<'a> {
             }
         }
         let effects = &self.setting.effects.unknown;
+        self.forget_lengths_in(&mut frame, effects);
         frame.memory.havoc(
             self.setting,
             &effects.written_on_return,
@@ -263,4 +277,15 @@ impl<'a> Interpreter<'a> {
     pub(crate) fn assume(&mut self, assumption: Assumption) {
         self.check(Check::Assumption, Truth::UNKNOWN, None, || Detail::Assumed(assumption));
     }
+}
+
+/// Gives a failed allocation an outcome of its own, without the block.
+fn split_off_failure(outcomes: &mut Outcomes, block: ObjectId) {
+    let is_new = |outcome: &&mut Outcome| matches!(outcome.results[..], [result] if result.to_pointer().targets.only() == Some(block) && result.to_pointer().null == Nullness::Maybe);
+    let Some(success) = outcomes.iter_mut().find(is_new) else { return };
+    success.results[0] =
+        Pointer { null: Nullness::Never, ..success.results[0].to_pointer() }.into();
+    let mut failure = Outcome::new(success.frame.clone(), Pointer::NULL);
+    failure.frame.memory.objects.remove(block);
+    outcomes.push(failure);
 }

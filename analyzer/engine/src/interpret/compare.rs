@@ -44,7 +44,7 @@ fn never_null(p: &Pointer, q: &Pointer) -> bool {
 impl Interpreter<'_> {
     pub(super) fn compare(
         &mut self,
-        frame: &Frame,
+        frame: &mut Frame,
         predicate: Predicate,
         left: &Operand,
         right: &Operand,
@@ -62,7 +62,13 @@ impl Interpreter<'_> {
             }
             None => a.to_int(self.bits_of(left)).compare(relation, &b.to_int(self.bits_of(left))),
         };
-        Int::from_truth(truth).map(Value::from)
+        let undecided = truth == Truth::UNKNOWN && frame.relations.is_some();
+        Int::from_truth(if undecided {
+            self.compare_related(frame, relation, left, right)
+        } else {
+            truth
+        })
+        .map(Value::from)
     }
 
     /// Keeps the executions in which the comparison has this outcome.
@@ -101,7 +107,8 @@ impl Interpreter<'_> {
             x.argc = ArgcLink::Below;
         }
         self.refine(frame, left, x, fuel)?;
-        self.refine(frame, right, y, fuel)
+        self.refine(frame, right, y, fuel)?;
+        self.assume_related(frame, relation, left, right)
     }
 
     /// Garbage may pass any test. But where a pointer is not null, its initialised values are not.

@@ -8,7 +8,7 @@ use super::{Frame, Interpreter, Outcome, Outcomes};
 use crate::calls::{Called, Callee, Entry, Returned, Values};
 use crate::fates::{AGES, Fates, RESUMES, STAYS};
 use crate::memory;
-use crate::setting::RoutineId;
+use crate::setting::{Footprint, RoutineId};
 
 /// The callees of an indirect call run side by side if together they cost this much.
 const PARALLEL_COST: u64 = 200;
@@ -48,12 +48,9 @@ impl Interpreter<'_> {
                 Some(called) => {
                     let returns = called.returns();
                     let frames = std::iter::repeat_n(frame, returns.len());
-                    outcomes.extend(
-                        returns
-                            .iter()
-                            .zip(frames)
-                            .map(|(returned, frame)| self.take_in(frame, routine, returned)),
-                    );
+                    outcomes.extend(returns.iter().zip(frames).filter_map(|(returned, frame)| {
+                        self.take_in(frame, routine, arguments, returned)
+                    }));
                     self.record(called.into_callee());
                 }
                 None => {
@@ -82,6 +79,7 @@ impl Interpreter<'_> {
         self.record(Callee::Handed(routine, Box::new(entry)));
         self.setting.may_return(routine).then_some(())?;
         let effects = self.setting.footprint(routine);
+        self.forget_lengths_in(&mut frame, effects);
         frame.memory.havoc(
             self.setting,
             &effects.written_on_return,
@@ -108,9 +106,10 @@ impl Interpreter<'_> {
                 &values[extra(values.len())],
             ))
         });
+        let relations = self.relations_for(frame, routine, arguments);
         let arguments =
             values.iter().copied().chain(std::iter::repeat(Value::ANY)).take(fixed).collect();
-        Entry { arguments, varargs, objects: frame.memory.objects.clone() }
+        Entry { arguments, varargs, objects: frame.memory.objects.clone(), relations }
     }
 
     /// Forgets the calls made at this position so far, which a later round of a loop supersedes.
@@ -123,24 +122,53 @@ impl Interpreter<'_> {
         self.output.trace.calls.push((self.verdicts.position, callee));
     }
 
-    fn take_in(&self, mut frame: Frame, routine: RoutineId, returned: &Returned) -> Outcome {
-        let (results, fates) = match returned {
-            Returned::Whole(whole) => {
-                frame.memory.objects = whole.memory.objects.clone();
-                (&whole.results, &whole.memory.fates)
-            }
-            Returned::Patched { results, fates, patch } => {
-                let touched = &self.setting.footprint(routine).touched;
+    fn take_in(
+        &self,
+        mut frame: Frame,
+        routine: RoutineId,
+        arguments: &[Argument],
+        returned: &Returned,
+    ) -> Option<Outcome> {
+        let (Returned { how, patch }, effects) = (returned, self.setting.footprint(routine));
+        let fates = &how.memory.fates;
+        // The callee relates its result to the strings as they were passed.
+        if let Some(relations) =
+            how.relations.as_ref().filter(|_| !self.setting.groups.is_recursive(routine))
+        {
+            self.relate_return(&mut frame, routine, arguments, relations)?;
+        }
+        self.forget_lengths_in(&mut frame, effects);
+        match patch {
+            None => frame.memory.objects = how.memory.objects.clone(),
+            Some(patch) => {
                 memory::rename(&mut frame.memory.objects, fates, |site| {
-                    !touched.contains(site as usize)
+                    !effects.touched.contains(site as usize)
                 });
                 frame.memory.objects.apply(patch);
-                (results, fates)
             }
-        };
+        }
         fates.rename_values(&mut frame.registers);
         frame.memory.fates = frame.memory.fates.then(fates);
-        Outcome { frame, results: results.clone(), again: false }
+        // What a predicate or a checker has found out about its arguments holds of the caller's.
+        let watched = self.setting.code(routine).watched.iter().zip(&how.arguments);
+        for (&position, value) in watched.filter(|_| !self.setting.groups.is_recursive(routine)) {
+            if let Some(argument) = arguments.get(position).filter(|_| value.uninitialized == 0) {
+                let ty = self.setting.function(routine).signature.parameters[position];
+                if ty == self.type_of(&argument.value) {
+                    self.refine_value(&mut frame, &argument.value, *value)?;
+                }
+            }
+        }
+        Some(Outcome { frame, results: how.results.clone(), again: false })
+    }
+
+    /// Forgets the lengths of the strings that code with these effects may change.
+    pub(crate) fn forget_lengths_in(&self, frame: &mut Frame, effects: &Footprint) {
+        self.forget_lengths(frame, |pointer| {
+            let mut targets = pointer.targets.as_slice().iter();
+            pointer.unknown && !effects.written.is_clear()
+                || targets.any(|id| effects.written.contains(id.site() as usize))
+        });
     }
 
     /// A call within a cycle of the call graph. The caller's frame joins the old ones of its sites
@@ -170,6 +198,7 @@ impl Interpreter<'_> {
         let (effects, fates) = (setting.footprint(routine), &returned.memory.fates);
         let own =
             |id: ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
+        self.forget_lengths_in(&mut frame, effects);
         frame.memory.undergo(fates, &mut frame.registers);
         frame.memory.objects.change(|id, object| {
             let site = id.site() as usize;

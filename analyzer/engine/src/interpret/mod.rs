@@ -1,6 +1,7 @@
 //! The transfer function of a block. It does the checks as it goes.
 
 mod access;
+mod address;
 mod arithmetic;
 mod branch;
 mod bytes;
@@ -10,6 +11,7 @@ mod inline;
 mod refine;
 mod varargs;
 
+use parfix_domains::relational::Relations;
 use parfix_domains::{Age, Float, Int, Merge, ObjectId, Offset, Pointer, Scalar, Truth, Value};
 use parfix_ir::{Body, Op, Operand, Type};
 use smallvec::SmallVec;
@@ -21,6 +23,7 @@ use crate::Check;
 use crate::calls::{Activation, Return};
 use crate::code::{Block, Register};
 use crate::memory::Memory;
+use crate::relations;
 use crate::setting::{Routine, Setting};
 use crate::state::{Reached, State};
 use crate::trace::{Alarm, Detail, Trace, Verdicts};
@@ -39,6 +42,7 @@ pub(crate) struct Output {
 pub(crate) struct Frame {
     pub registers: Vec<Value>,
     pub memory: Memory,
+    pub relations: Option<Relations>,
     /// The last step that may have changed memory. Loads after it still tell what memory holds.
     last_write: Option<usize>,
     /// The registers that were refined after they were assigned, modulo 64.
@@ -51,6 +55,7 @@ impl Frame {
             *old = old.merge(new, merge);
         }
         self.memory.merge(&new.memory, merge);
+        relations::merge(&mut self.relations, &new.relations, merge, None);
         self.refined |= new.refined;
     }
 }
@@ -66,6 +71,8 @@ pub(crate) struct Interpreter<'a> {
     pub block: &'a Block,
     /// The position in `block.steps` of the one at hand.
     pub step: usize,
+    /// The addresses of the step at hand whose accesses the relations keep within bounds.
+    proved: [Option<Register>; 2],
     /// The checks of the position at hand.
     verdicts: Verdicts,
     output: Output,
@@ -86,14 +93,18 @@ pub(crate) fn run_block<'a>(
         number,
         block,
         step: 0,
+        proved: [None; 2],
         verdicts: Verdicts::default(),
         output: Output::default(),
     };
     interpreter.output.exits.resize(block.exits.len(), State(None));
     let mut registers = Vec::with_capacity(block.registers.len());
     registers.extend_from_slice(&state.values);
-    interpreter
-        .run(0, Frame { registers, memory: state.memory.clone(), last_write: None, refined: 0 });
+    let (memory, relations) = (state.memory.clone(), state.relations.clone());
+    let mut frame = Frame { registers, memory, relations, last_write: None, refined: 0 };
+    if frame.relations.is_none() || interpreter.reduce(&mut frame).is_some() {
+        interpreter.run(0, frame);
+    }
     interpreter.output
 }
 
@@ -103,6 +114,9 @@ impl Interpreter<'_> {
         let block = self.block;
         for (index, step) in block.steps.iter().enumerate().skip(first) {
             self.begin(index, step.position);
+            if frame.relations.is_some() {
+                self.proved = self.prove_accesses(&mut frame, &step.op);
+            }
             let Some(call) = &step.call else {
                 let passed = self.execute(&mut frame, &step.op);
                 self.end();
@@ -156,7 +170,7 @@ impl Interpreter<'_> {
             writing => return self.execute_writing(frame, writing),
         };
         frame.registers.push(result);
-        Some(())
+        if frame.relations.is_some() { self.relate_result(frame, op) } else { Some(()) }
     }
 
     fn execute_writing(&mut self, frame: &mut Frame, op: &Op) -> Option<()> {
@@ -166,7 +180,11 @@ impl Interpreter<'_> {
                 self.copy(frame, destination, source, bytes)?
             }
             Op::Fill { destination, byte, bytes } => self.fill(frame, destination, byte, bytes)?,
-            Op::Allocate { slot, count, .. } => self.allocate_slot(frame, *slot, count),
+            Op::Allocate { slot, count, .. } => {
+                self.allocate_slot(frame, *slot, count);
+                self.relate_size(frame, op);
+            }
+            Op::Release { address } => self.release(frame, address),
             Op::VaStart { list } => self.start_varargs(frame, list)?,
             Op::VaArg { list, .. } => self.next_vararg(frame, list)?,
             _ => unreachable!("calls and steps that only compute are run elsewhere"),
@@ -227,8 +245,13 @@ impl Interpreter<'_> {
     /// The value of an operand, initialised or not.
     #[inline]
     pub(crate) fn value(&self, frame: &Frame, operand: &Operand) -> Value {
+        self.value_in(&frame.registers, operand)
+    }
+
+    #[inline]
+    pub(crate) fn value_in(&self, registers: &[Value], operand: &Operand) -> Value {
         match *operand {
-            Operand::Var(register) => frame.registers[register.index()],
+            Operand::Var(register) => registers[register.index()],
             Operand::Int { bits, value } => Int::constant(bits, value).into(),
             _ => self.constant(operand),
         }

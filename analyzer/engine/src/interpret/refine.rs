@@ -6,7 +6,6 @@ use parfix_domains::{
 };
 use parfix_ir::{Access, BinaryOp, Cast, Index, Op, Operand};
 
-use super::arithmetic::compute;
 use super::{Frame, Interpreter};
 use crate::code::Register;
 use crate::library::characters_of_class;
@@ -29,6 +28,16 @@ impl Interpreter<'_> {
         pointer: Pointer,
     ) -> Option<()> {
         self.refine(frame, operand, pointer.into(), FUEL)
+    }
+
+    /// Keeps the executions in which an operand is one of `value`, which is no more than it was.
+    pub(super) fn refine_value(
+        &self,
+        frame: &mut Frame,
+        operand: &Operand,
+        value: Value,
+    ) -> Option<()> {
+        self.refine(frame, operand, value, FUEL)
     }
 
     /// Keeps the executions in which `operand` is one of `new`. A pointer must be no more than the
@@ -337,7 +346,7 @@ impl Interpreter<'_> {
             Op::Binary { op, left, right, .. } => {
                 let (a, b, bits) =
                     (self.value(frame, left), self.value(frame, right), self.bits_of(left));
-                compute(*op, (&a, &a.to_int(bits)), (&b, &b.to_int(bits))).0.unwrap_or(old)
+                self.compute(*op, (&a, &a.to_int(bits)), (&b, &b.to_int(bits))).0.unwrap_or(old)
             }
             Op::Cast { cast, value, .. } => {
                 self.cast(frame, *cast, value, self.block.registers[register.index()].ty)

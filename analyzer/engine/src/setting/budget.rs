@@ -19,7 +19,7 @@ const CYCLE_ROUNDS: u64 = 8;
 /// A call that gives nothing back to its caller gains less from inlining, by this factor.
 const SILENT_CALL_PENALTY: u64 = 64;
 /// How many times a block runs, by its depth in loops. Deeper loops resume, and add little.
-const RUNS: [u64; 6] = [1, 4, 14, 45, 100, 200];
+const RUNS: [u64; 9] = [1, 4, 14, 45, 100, 200, 600, 1800, 5400];
 
 #[derive(Default)]
 pub(crate) struct Budget {
@@ -220,7 +220,7 @@ impl Budget {
 }
 
 fn runs(code: &Code, block: usize) -> u64 {
-    RUNS[code.order.depth(block).min(RUNS.len() - 1)]
+    RUNS[code.order.depth(block).min(code.restart_depth + 1).min(RUNS.len() - 1)]
 }
 
 pub(crate) fn tuned(name: &str, default: u64) -> u64 {

@@ -17,6 +17,8 @@ pub(crate) struct Footprint {
     pub written_on_return: FixedBitSet,
     pub freed: FixedBitSet,
     pub freed_on_return: FixedBitSet,
+    /// Whether it may allocate on the heap.
+    pub allocates: bool,
 }
 
 /// What may be wrong with an object that an unknown pointer leads to.
@@ -44,17 +46,18 @@ impl Footprint {
     fn new(sites: usize) -> Footprint {
         let [touched, written, written_on_return, freed, freed_on_return] =
             std::array::from_fn(|_| FixedBitSet::with_capacity(sites));
-        Footprint { touched, written, written_on_return, freed, freed_on_return }
+        Footprint { touched, written, written_on_return, freed, freed_on_return, allocates: false }
     }
 
     fn sets(&mut self) -> [&mut FixedBitSet; 5] {
-        let Footprint { touched, written, written_on_return, freed, freed_on_return } = self;
+        let Footprint { touched, written, written_on_return, freed, freed_on_return, .. } = self;
         [touched, written, written_on_return, freed, freed_on_return]
     }
 
     fn add(&mut self, found: &PointsTo, touch: Touch, node: NodeId, returns: bool) {
         let (writes, frees) =
             (matches!(touch, Touch::Write | Touch::Unknown), touch == Touch::Free);
+        self.allocates |= touch == Touch::Allocate;
         let wanted = [true, writes, writes && returns, frees, frees && returns];
         for (set, _) in self.sets().into_iter().zip(wanted).filter(|(_, wanted)| *wanted) {
             set.extend(found.graph.named_sites(node).iter().map(|&site| site as usize));
@@ -69,6 +72,7 @@ impl Footprint {
         self.touched.union_with(&callee.touched);
         self.written.union_with(&callee.written);
         self.freed.union_with(&callee.freed);
+        self.allocates |= callee.allocates;
         if returns {
             self.written_on_return.union_with(&callee.written_on_return);
             self.freed_on_return.union_with(&callee.freed_on_return);
