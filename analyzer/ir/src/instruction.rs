@@ -54,8 +54,9 @@ pub enum Op {
     Select { to: Var, condition: Operand, then: Operand, otherwise: Operand },
     /// Pointer arithmetic: `base + bytes + Σ index × scale`.
     Offset { to: Var, base: Operand, bytes: i64, indices: Box<[Index]> },
-    /// Reads a value of the type of `to`. An atomic load counts as volatile.
-    Load { to: Var, address: Operand, access: Access },
+    /// Reads a value of the type of `to`. An atomic load counts as volatile. `known` holds that
+    /// very value already, from an earlier access.
+    Load { to: Var, address: Operand, access: Access, known: Option<Operand> },
     /// Writes a value.
     Store { address: Operand, value: Operand, access: Access },
     /// `llvm.memcpy` and `llvm.memmove`.

@@ -32,7 +32,6 @@ macro_rules! visit_operands {
         match $op {
             Op::Assign { value: a, .. }
             | Op::Cast { value: a, .. }
-            | Op::Load { address: a, .. }
             | Op::Allocate { count: a, .. }
             | Op::Release { address: a }
             | Op::VaStart { list: a }
@@ -47,6 +46,10 @@ macro_rules! visit_operands {
             | Op::Copy { destination: a, source: b, bytes: c }
             | Op::Fill { destination: a, byte: b, bytes: c } => {
                 [a, b, c].into_iter().for_each($visit)
+            }
+            Op::Load { address, known, .. } => {
+                $visit(address);
+                known.$iter().for_each($visit);
             }
             Op::Offset { base, indices, .. } => {
                 $visit(base);

@@ -184,7 +184,7 @@ impl<'a> Builder<'a, '_> {
             // The assignment of a volatile struct, whose contents may be anything.
             Some(Ok(bytes @ 1..)) if volatile => {
                 let access = Access { bytes, align: 1, volatile };
-                let load = |to| Op::Load { to, address: source, access };
+                let load = |to| Op::Load { to, address: source, access, known: None };
                 let value = self.compute(Type::Opaque(bytes), load);
                 self.emit(Op::Store { address: destination, value, access });
             }

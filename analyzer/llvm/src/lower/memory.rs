@@ -95,7 +95,7 @@ impl Builder<'_, '_> {
         let leaves = self.layout.leaves(ty);
         let load = |leaf: (u64, Type)| {
             let (address, access) = self.piece(from, leaf, align, volatile);
-            self.compute(leaf.1, |to| Op::Load { to, address, access })
+            self.compute(leaf.1, |to| Op::Load { to, address, access, known: None })
         };
         leaves.into_iter().map(load).collect()
     }

@@ -7,6 +7,7 @@ mod assume;
 mod blocks;
 mod copies;
 mod promote;
+mod reload;
 mod renumber;
 mod thread;
 
@@ -74,6 +75,7 @@ impl Draft {
         self.forward_copies();
         self.remove_unused();
         self.skip_empty_blocks();
+        self.link_reloads();
         self.renumber()
     }
 

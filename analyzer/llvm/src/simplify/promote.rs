@@ -51,7 +51,7 @@ impl Draft {
         for block in &self.body.blocks {
             for instruction in &block.instructions {
                 match instruction.op {
-                    Op::Load { to, address: Operand::Slot { slot, offset: 0 }, access }
+                    Op::Load { to, address: Operand::Slot { slot, offset: 0 }, access, .. }
                         if !access.volatile && is_whole(slot, self.body.type_of(to)) => {}
                     Op::Store { address: Operand::Slot { slot, offset: 0 }, value, access }
                         if !access.volatile && is_whole(slot, value.ty(&self.body)) =>

@@ -159,6 +159,29 @@ fn an_access_to_a_global_keeps_a_constant_index_that_leaves_its_array() {
 }
 
 #[test]
+fn a_load_knows_the_one_before_until_memory_may_change() {
+    let text = "define void @f(ptr %a, i64 %i, ptr %other) {
+          %p = getelementptr i32, ptr %a, i64 %i
+          %x = load i32, ptr %p
+          %q = getelementptr i32, ptr %a, i64 %i
+          %y = load i32, ptr %q
+          store i32 0, ptr %other
+          %z = load i32, ptr %q
+          ret void
+        }";
+    let expected = "function @f(%0:ptr, %1:i64, %2:ptr) -> ()
+        b0:
+          %3:ptr = Offset %0, 0, %1*4
+          %4:i32 = Load4 %3
+          %5:ptr = Offset %0, 0, %1*4
+          %6:i32 = Load4 %5, %4
+          Store4 %2, 0
+          %7:i32 = Load4 %5
+          Return";
+    assert_prints(&[text], expected);
+}
+
+#[test]
 fn only_arithmetic_that_the_source_wrote_has_a_range() {
     let text = "define void @f(i64 %n, ptr %p) {
           %1 = add nsw i64 %n, -1

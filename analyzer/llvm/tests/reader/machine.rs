@@ -193,9 +193,12 @@ impl<'a> Machine<'a> {
                     terms.map(|(index, &(n, bits))| signed(n, bits) * i128::from(index.scale));
                 a.wrapping_add_signed(terms.sum::<i128>() + i128::from(*bytes))
             }
-            Op::Load { access, .. } => {
+            Op::Load { access, known, .. } => {
                 let bytes = self.bytes(a, access.bytes as usize);
-                bytes.iter().rev().fold(0, |value, &byte| value << 8 | u128::from(byte))
+                let value =
+                    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u128::from(byte));
+                assert!(known.is_none() || wrap(value, result_bits) == b);
+                value
             }
             Op::Store { access, .. } => {
                 self.store(a, access.bytes, b);

@@ -83,6 +83,7 @@ fn is_typed(op: &Op, inputs: &[Type], results: &[Type]) -> bool {
         (Op::Offset { .. }, [Pointer, indices @ ..], [Pointer]) => {
             indices.iter().all(|index| matches!(index, Int(_)))
         }
+        (Op::Load { .. }, [Pointer, known], [ty]) => known == ty,
         (Op::Load { access, .. }, [Pointer], [ty])
         | (Op::Store { access, .. }, [Pointer, ty], []) => {
             access.align.is_power_of_two() && (access.bytes > 0 || *ty == Type::Opaque(0))
