@@ -1,5 +1,7 @@
 //! Debug information. A node is parsed only when something refers to it.
 
+use std::hash::Hash;
+
 use parfix_ir::{FileId, Place, SourceFile, SourceVariable};
 use rustc_hash::FxHashMap;
 
@@ -11,6 +13,7 @@ use crate::unit::Unit;
 /// The fields that are used, of any kind of node.
 #[derive(Default)]
 struct Node<'a> {
+    kind: &'a [u8],
     name: Option<&'a [u8]>,
     directory: Option<&'a [u8]>,
     line: u32,
@@ -23,6 +26,39 @@ struct Node<'a> {
     tag: &'a [u8],
     encoding: &'a [u8],
     parameter: bool,
+    optimized: bool,
+}
+
+/// The first and the last place of the code in a scope.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Extent(Place, Place);
+
+impl Extent {
+    pub(crate) fn contains(self, place: Place) -> bool {
+        (self.0..=self.1).contains(&place)
+    }
+
+    fn join(self, other: Option<Extent>) -> Extent {
+        other.map_or(self, |other| Extent(self.0.min(other.0), self.1.max(other.1)))
+    }
+}
+
+/// A function, or a part of one.
+struct Scope {
+    file: Option<FileId>,
+    /// The scope around it, unless it is a function.
+    parent: Option<Metadata>,
+    /// Whether it is a block of the source, and not just a change of file.
+    is_block: bool,
+    optimized: bool,
+    extent: Option<Extent>,
+}
+
+/// A named local variable.
+pub(crate) struct Local {
+    pub(crate) source: SourceVariable,
+    pub(crate) is_parameter: bool,
+    pub(crate) scope: Option<Metadata>,
 }
 
 /// Nearly every instruction has a location, so the form that LLVM prints is taken without tokens.
@@ -37,7 +73,7 @@ fn plain_location(text: &[u8], at: usize) -> Option<Node<'_>> {
 /// Reads the debug information of a unit, and remembers what is asked for again and again.
 pub(crate) struct Debug<'a, 'u> {
     unit: &'u Unit<'a>,
-    scopes: FxHashMap<usize, Option<FileId>>,
+    scopes: FxHashMap<usize, Scope>,
     unsigned: FxHashMap<usize, bool>,
 }
 
@@ -59,12 +95,13 @@ impl<'a, 'u> Debug<'a, 'u> {
 
     fn node(&self, metadata: Metadata) -> Parsed<Node<'a>> {
         let mut cursor = self.unit.cursor(self.offset(metadata)?);
-        let mut node = Node::default();
+        let mut node = Node { kind: cursor.slice, ..Node::default() };
         if !(cursor.eat(Token::MetadataName) && cursor.eat(Token::Open)) {
             return Ok(node);
         }
         while cursor.token != Token::Close {
             if !cursor.at_label() {
+                node.optimized |= cursor.slice == b"DISPFlagOptimized";
                 cursor.skip()?;
                 continue;
             }
@@ -113,15 +150,58 @@ impl<'a, 'u> Debug<'a, 'u> {
         let Node { line: line @ 1.., column, scope: Some(scope), .. } = node else {
             return Ok(None);
         };
+        let scope = self.scope(scope)?;
+        let place = scope.file.map(|file| Place { file, line, column });
+        if let Some(place) = place {
+            scope.extent = Some(Extent(place, place).join(scope.extent));
+        }
+        Ok(place)
+    }
+
+    fn scope(&mut self, scope: Metadata) -> Parsed<&mut Scope> {
         let key = self.offset(scope)?;
-        let file = match self.scopes.get(&key) {
-            Some(file) => *file,
-            None => {
-                let file = self.file(&self.node(scope)?)?;
-                *self.scopes.entry(key).or_insert(file)
+        if !self.scopes.contains_key(&key) {
+            let node = self.node(scope)?;
+            let new = Scope {
+                file: self.file(&node)?,
+                parent: node.scope.filter(|_| node.kind.starts_with(b"!DILexicalBlock")),
+                is_block: node.kind == b"!DILexicalBlock",
+                optimized: node.optimized,
+                extent: None,
+            };
+            self.scopes.insert(key, new);
+        }
+        Ok(self.scopes.get_mut(&key).expect("it was just inserted"))
+    }
+
+    /// Once a whole function has been placed: the extents of those of `scopes` that are blocks in
+    /// one file. There are none if code was moved or inlined, since places then say nothing of time.
+    pub(crate) fn block_extents<T: Copy + Eq + Hash>(
+        &mut self,
+        scopes: &[(T, Metadata)],
+    ) -> Parsed<FxHashMap<T, Extent>> {
+        let placed = self.scopes.values().filter_map(|scope| scope.parent.zip(scope.extent));
+        for (mut around, extent) in placed.collect::<Vec<_>>() {
+            loop {
+                let scope = self.scope(around)?;
+                let joined = extent.join(scope.extent);
+                let grew = scope.extent.replace(joined) != Some(joined);
+                let Some(parent) = scope.parent.filter(|_| grew) else { break };
+                around = parent;
             }
-        };
-        Ok(file.map(|file| Place { file, line, column }))
+        }
+        let functions: Vec<_> = self.scopes.values().filter(|s| s.parent.is_none()).collect();
+        let mut extents = FxHashMap::default();
+        if matches!(functions[..], [only] if !only.optimized) {
+            for &(owner, scope) in scopes {
+                if let Scope { is_block: true, extent: Some(extent), .. } = *self.scope(scope)?
+                    && extent.0.file == extent.1.file
+                {
+                    extents.insert(owner, extent);
+                }
+            }
+        }
+        Ok(extents)
     }
 
     /// The name and the place of a `DISubprogram` or a `DIGlobalVariableExpression`. A literal has
@@ -136,12 +216,13 @@ impl<'a, 'u> Debug<'a, 'u> {
         Ok((node.name.map(unescape_text), place))
     }
 
-    /// A `DILocalVariable` that has a name, and whether it is a parameter.
-    pub(crate) fn local(&mut self, variable: Metadata) -> Parsed<Option<(SourceVariable, bool)>> {
+    /// A `DILocalVariable` that has a name.
+    pub(crate) fn local(&mut self, variable: Metadata) -> Parsed<Option<Local>> {
         let node = self.node(variable)?;
         let Some(name) = node.name.map(unescape_text) else { return Ok(None) };
         let unsigned = node.ty.map_or(Ok(false), |ty| self.is_unsigned(ty))?;
-        Ok(Some((SourceVariable { name, unsigned }, node.parameter)))
+        let source = SourceVariable { name, unsigned };
+        Ok(Some(Local { source, is_parameter: node.parameter, scope: node.scope }))
     }
 
     fn is_unsigned(&mut self, ty: Metadata) -> Parsed<bool> {

@@ -125,3 +125,18 @@ fn only_text_needs_no_clang() {
     assert_eq!(load("a.ll").unwrap().functions, []);
     assert_says(load("a.c"), "--clang names");
 }
+
+#[test]
+fn a_local_of_a_block_is_released_after_it_unless_a_cleanup_runs() {
+    let source = |attribute| {
+        format!(
+            "void use(void *);\nvoid f(void) {{\n {{\n {attribute} int a[2];\n use(a);\n }}\n use(0);\n}}\n"
+        )
+    };
+    let code = printed("a.c", source("").as_bytes(), &[]);
+    let lines: Vec<_> = code.lines().map(str::trim).collect();
+    let release = lines.iter().position(|line| line.starts_with("Release")).expect(&code);
+    assert!(lines[release - 1].ends_with("; 5") && lines[release + 1].ends_with("; 7"), "{code}");
+    let code = printed("a.c", source("__attribute__((cleanup(use)))").as_bytes(), &[]);
+    assert!(!code.contains("Release"), "{code}");
+}

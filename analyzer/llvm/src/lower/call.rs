@@ -1,9 +1,10 @@
 //! Calls, inline assembly, and the debug intrinsics and records that name locals.
 
-use parfix_ir::{Argument, Call, Op, Operand};
+use parfix_ir::{Argument, Call, Op, Operand, SlotId, Type};
 
 use super::Builder;
 use super::values::Operands;
+use crate::debug::Local;
 use crate::error::Parsed;
 use crate::simplify::DECLARATION;
 use crate::syntax::expression::operator;
@@ -128,7 +129,9 @@ impl<'a> Builder<'a, '_> {
         while !self.cursor.eat(Token::Close) {
             self.cursor.skip()?;
         }
-        let Some((operand, (source, is_parameter))) = described else { return Ok(()) };
+        let Some((operand, Local { source, is_parameter, scope })) = described else {
+            return Ok(());
+        };
         match (kind, operand, self.definition(operand)) {
             (b"value", Operand::Var(var), _) => {
                 self.draft.body.vars[var.index()].source.get_or_insert(source);
@@ -138,16 +141,26 @@ impl<'a> Builder<'a, '_> {
             }
             (b"declare", Operand::Slot { slot, offset: 0 }, _) => {
                 self.draft.body.slots[slot.index()].source.get_or_insert(source);
-                // Each time a declaration is reached, its variable becomes indeterminate.
-                let repeats = self.current() > 0 && !is_parameter && !self.stored[slot.index()];
-                if let (Some(ty), true) = (self.draft.scalars[slot.index()], repeats) {
-                    let value = Operand::Uninitialized(ty);
-                    self.emit(Op::Store { address: operand, value, access: DECLARATION });
+                if !is_parameter {
+                    self.declare(slot);
+                    self.scopes.extend(scope.map(|scope| (slot, scope)));
                 }
             }
             _ => {}
         }
         Ok(())
+    }
+
+    /// Each time a declaration is reached, its variable becomes indeterminate.
+    fn declare(&mut self, slot: SlotId) {
+        let bytes = u32::try_from(self.draft.body.slot(slot).shape.bytes).ok();
+        let whole = bytes.filter(|&bytes| bytes > 0).map(Type::Opaque);
+        // An optimiser may have moved the declaration after the first value.
+        let repeats = self.current() > 0 && !self.mentioned[slot.index()];
+        if let (Some(ty), true) = (self.draft.scalars[slot.index()].or(whole), repeats) {
+            let (address, value) = (Operand::Slot { slot, offset: 0 }, Operand::Uninitialized(ty));
+            self.emit(Op::Store { address, value, access: DECLARATION });
+        }
     }
 
     fn single(&self, name: Name<'a>) -> Option<Operand> {

@@ -21,8 +21,8 @@ impl Builder<'_, '_> {
     fn push_slot(&mut self, shape: Shape, scalar: Option<Type>, dynamic: bool) -> SlotId {
         self.draft.body.slots.push(Slot { shape, source: None, dynamic });
         self.draft.scalars.push(scalar);
-        self.stored.push(false);
-        SlotId(self.stored.len() as u32 - 1)
+        self.mentioned.push(false);
+        SlotId(self.mentioned.len() as u32 - 1)
     }
 
     pub(super) fn alloca(&mut self) -> Parsed<Operands> {
@@ -101,9 +101,6 @@ impl Builder<'_, '_> {
     }
 
     fn write(&mut self, ty: &Ty, values: &[Operand], to: Operand, align: u32, volatile: bool) {
-        if let Operand::Slot { slot, .. } = to {
-            self.stored[slot.index()] = true;
-        }
         for (leaf, &value) in self.layout.leaves(ty).into_iter().zip(values) {
             let (address, access) = self.piece(to, leaf, align, volatile);
             self.emit(Op::Store { address, value, access });

@@ -11,7 +11,7 @@ mod sanitizer;
 mod terminator;
 mod values;
 
-use parfix_ir::{Block, BlockId, Body, Instruction, Op, Operand, Terminator, Type, Var};
+use parfix_ir::{Block, BlockId, Body, Instruction, Op, Operand, SlotId, Terminator, Type, Var};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::intrinsic::is_replaced;
@@ -21,7 +21,7 @@ use self::values::{Operands, Values};
 use crate::debug::Debug;
 use crate::error::{Parsed, fail};
 use crate::simplify::{Draft, mark};
-use crate::syntax::cursor::Cursor;
+use crate::syntax::cursor::{Cursor, Metadata};
 use crate::syntax::header::FunctionHeader;
 use crate::syntax::layout::Layout;
 use crate::syntax::lexer::{Name, Token};
@@ -38,7 +38,8 @@ pub(crate) fn body<'a>(unit: &Unit<'a>, header: &FunctionHeader<'a>, at: usize) 
         result: header.ty.result.clone(),
         draft: Draft::new(),
         definitions: FxHashMap::default(),
-        stored: Vec::new(),
+        mentioned: Vec::new(),
+        scopes: Vec::new(),
         values: Values::default(),
         labels: Labels::default(),
         next_number: 0,
@@ -70,8 +71,10 @@ struct Builder<'a, 'u> {
     draft: Draft,
     /// Where the operations that [`Builder::definition`] finds are: block and position.
     definitions: FxHashMap<Var, (usize, usize)>,
-    /// For each slot, whether the text so far stores to it.
-    stored: Vec<bool>,
+    /// For each slot, whether an operation so far names it.
+    mentioned: Vec<bool>,
+    /// The scope of each declared slot.
+    scopes: Vec<(SlotId, Metadata)>,
     values: Values<'a>,
     labels: Labels<'a>,
     /// The name of the next value or block that has none.
@@ -128,6 +131,11 @@ impl<'a> Builder<'a, '_> {
             let position = (self.current(), self.code().len());
             self.definitions.insert(to, position);
         }
+        op.operands(|operand| {
+            if let Operand::Slot { slot, .. } = operand {
+                self.mentioned[slot.index()] = true;
+            }
+        });
         self.code().push(Instruction { op, place: None });
     }
 
@@ -246,6 +254,7 @@ impl<'a> Builder<'a, '_> {
             incoming.from = blocks[incoming.from.index()];
         }
         self.resolve_forward_uses()?;
+        self.draft.extents = self.debug.block_extents(&self.scopes)?;
         self.checks.remove(&mut self.draft, &self.phis);
         phi::to_copies(&mut self.draft, self.phis);
         if let Some(&assume) = self.unit.addresses.get(&Name::Text(b"__VERIFIER_assume")) {

@@ -7,18 +7,22 @@ mod assume;
 mod blocks;
 mod copies;
 mod promote;
+mod release;
 mod reload;
 mod renumber;
 mod thread;
 
 use parfix_ir::{
-    Access, Block, Body, Instruction, Op, Operand, Place, Terminator, Type, Var, Variable,
+    Access, Block, Body, Instruction, Op, Operand, Place, SlotId, Terminator, Type, Var, Variable,
 };
+use rustc_hash::FxHashMap;
+
+use crate::debug::Extent;
 
 /// The variable that marks assign, and that nothing reads.
 const MARK: Var = Var(0);
 
-/// The access of a store that stands for a declaration, and matters only if its slot is promoted.
+/// The access of a store that stands for a declaration, and matters only in a cycle.
 pub(crate) const DECLARATION: Access = Access { bytes: 0, align: 1, volatile: false };
 
 /// A body on its way to the program.
@@ -28,6 +32,8 @@ pub(crate) struct Draft {
     pub(crate) removable: Vec<bool>,
     /// For each slot, its type, if it is one scalar.
     pub(crate) scalars: Vec<Option<Type>>,
+    /// For each slot that is declared in a block of the source, where that block is.
+    pub(crate) extents: FxHashMap<SlotId, Extent>,
     /// The variables from this one on are promoted locals.
     first_local: u32,
 }
@@ -47,9 +53,9 @@ pub(crate) fn cleared() -> Block {
 
 impl Draft {
     pub(crate) fn new() -> Self {
-        let (parameters, vars, slots, blocks, removable, scalars) = Default::default();
+        let (parameters, vars, slots, blocks, removable, scalars, extents) = Default::default();
         let body = Body { parameters, vars, slots, blocks };
-        let mut draft = Draft { body, removable, scalars, first_local: u32::MAX };
+        let mut draft = Draft { body, removable, scalars, extents, first_local: u32::MAX };
         draft.new_var(Type::Int(1));
         draft
     }
@@ -75,6 +81,7 @@ impl Draft {
         self.forward_copies();
         self.remove_unused();
         self.skip_empty_blocks();
+        self.release_locals();
         self.link_reloads();
         self.renumber()
     }

@@ -1,6 +1,6 @@
 //! Turns slots that are only loaded and stored whole into variables.
 
-use parfix_ir::{Op, Operand, SlotId, Type};
+use parfix_ir::{Access, Op, Operand, SlotId, Type};
 
 use super::{DECLARATION, Draft, mark};
 
@@ -28,8 +28,15 @@ impl Draft {
                     Op::Store { address: Operand::Slot { slot, .. }, value, access } => {
                         match (vars[slot.index()], access == DECLARATION) {
                             (None, false) => {}
-                            (None, true) => *instruction = mark(None),
                             (_, true) if !in_cycle => *instruction = mark(None),
+                            (None, true) => {
+                                let bytes = self.body.slots[slot.index()].shape.bytes as u32;
+                                instruction.op = Op::Store {
+                                    address: Operand::Slot { slot, offset: 0 },
+                                    value: Operand::Uninitialized(Type::Opaque(bytes)),
+                                    access: Access { bytes, ..access },
+                                };
+                            }
                             (Some(to), _) => instruction.op = Op::Assign { to, value },
                         }
                     }

@@ -200,6 +200,7 @@ impl<'a> Machine<'a> {
                 assert!(known.is_none() || wrap(value, result_bits) == b);
                 value
             }
+            Op::Store { value: Operand::Uninitialized(_), .. } | Op::Release { .. } => 0,
             Op::Store { access, .. } => {
                 self.store(a, access.bytes, b);
                 0

@@ -90,6 +90,7 @@ fn is_typed(op: &Op, inputs: &[Type], results: &[Type]) -> bool {
         }
         (Op::Copy { .. }, [Pointer, Pointer, Int(_)], [])
         | (Op::Fill { .. }, [Pointer, Int(8), Int(_)], [])
+        | (Op::Release { .. }, [Pointer], [])
         | (Op::Allocate { .. }, [Int(_)], [Pointer])
         | (Op::Call(_) | Op::VaStart { .. } | Op::VaArg { .. }, [Pointer, ..], _)
         | (Op::Cast { .. } | Op::Unknown { .. } | Op::Opaque { .. } | Op::Fault(_), ..) => true,
