@@ -6,6 +6,7 @@
 mod assume;
 mod blocks;
 mod copies;
+mod predicate;
 mod promote;
 mod release;
 mod reload;
@@ -67,6 +68,7 @@ impl Draft {
     }
 
     pub(crate) fn simplify(mut self) -> Body {
+        self.branch_on_results();
         // Until promotion, a variable has the same value wherever it is read, as in SSA.
         for _ in 0..thread::MAX_STEPS {
             self.branch_on_comparisons();

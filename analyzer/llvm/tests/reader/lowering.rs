@@ -182,6 +182,24 @@ fn a_load_knows_the_one_before_until_memory_may_change() {
 }
 
 #[test]
+fn a_returned_comparison_branches() {
+    let text = "define i32 @f(i32 %i) {
+          %small = icmp slt i32 %i, 4
+          %result = zext i1 %small to i32
+          ret i32 %result
+        }";
+    let expected = "function @f(%0:i32) -> (i32)
+        b0:
+          %1:i1 = SignedLess %0, 4
+          Branch %1, b1, b2
+        b1:
+          Return 1
+        b2:
+          Return 0";
+    assert_prints(&[text], expected);
+}
+
+#[test]
 fn only_arithmetic_that_the_source_wrote_has_a_range() {
     let text = "define void @f(i64 %n, ptr %p) {
           %1 = add nsw i64 %n, -1
