@@ -46,6 +46,11 @@ impl Fill {
         self.garbage
     }
 
+    /// The bytes that were written.
+    pub(crate) fn written(self) -> Fill {
+        Fill { garbage: false, ..self }
+    }
+
     /// Whether a byte may be zero.
     pub fn may_be_zero(self) -> bool {
         self.garbage || self.lo == 0

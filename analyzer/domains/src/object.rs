@@ -112,6 +112,12 @@ impl Object {
         }
     }
 
+    /// Records that in the element of `stride` bytes at each of `at`, each of `fields` has been
+    /// written: sorted offsets with their sizes.
+    pub fn mark_written(&mut self, at: &Offset, stride: i64, fields: &[(i64, i64)]) {
+        self.contents.mark_written(at, stride, fields);
+    }
+
     /// Records that a read of `bytes` at `offset` gives only `value`.
     pub fn refine(&mut self, offset: i64, bytes: u32, value: Value) {
         self.contents.write(offset, bytes, value);

@@ -23,10 +23,45 @@ pub enum ArgcLink {
     /// Not known.
     #[default]
     None,
-    /// It is less.
-    Below,
+    /// It is at most `argc` plus this.
+ AtMost(i8),
     /// It is equal.
     Equal,
+}
+
+impl ArgcLink {
+    /// The link of a number that is at most this one plus `gap`.
+    pub fn plus(self, gap: i128) -> ArgcLink {
+        match self.excess().and_then(|excess| gap.checked_add(excess.into())) {
+            // A few steps are all that indexing needs, and they keep the chains short.
+            Some(excess @ ..=1) => ArgcLink::AtMost(excess.max(-4) as i8),
+            _ => ArgcLink::None,
+        }
+    }
+
+    /// By how much the number may exceed `argc`.
+    pub fn excess(self) -> Option<i8> {
+        match self {
+            ArgcLink::None => None,
+            ArgcLink::AtMost(excess) => Some(excess),
+            ArgcLink::Equal => Some(0),
+        }
+    }
+
+    /// One that both imply.
+    pub fn join(self, other: ArgcLink) -> ArgcLink {
+        match self.excess().zip(other.excess()) {
+            _ if self == other => self,
+            Some((a, b)) => ArgcLink::AtMost(a.max(b)),
+            None => ArgcLink::None,
+        }
+    }
+
+    /// The more telling of two that hold.
+    pub fn meet(self, other: ArgcLink) -> ArgcLink {
+        let tighter = other.excess().is_some_and(|b| self.excess().is_none_or(|a| b < a));
+        if tighter && self != ArgcLink::Equal { other } else { self }
+    }
 }
 
 /// A set of values, some bits of which may never have been written.
@@ -38,6 +73,8 @@ pub struct Value {
     pub uninitialized: u64,
     /// How it stands to `argc`.
     pub argc: ArgcLink,
+/// Whether it may be garbage that a test has looked at. `scalar` covers that garbage.
+pub suspect: bool,
 }
 
 impl Scalar {
@@ -83,7 +120,7 @@ impl From<Pointer> for Value {
 impl Value {
     /// No value.
     pub const BOTTOM: Value =
-        Value { scalar: Scalar::Nothing, uninitialized: 0, argc: ArgcLink::None };
+        Value { scalar: Scalar::Nothing, uninitialized: 0, argc: ArgcLink::None, suspect: false };
     /// Any initialised value.
     pub const ANY: Value = Value { scalar: Scalar::Any, ..Value::BOTTOM };
 
@@ -191,8 +228,8 @@ impl Value {
             }
             _ => Scalar::Any,
         };
-        let argc = if self.argc == new.argc { self.argc } else { ArgcLink::None };
-        Value { uninitialized: self.uninitialized | new.uninitialized, argc, ..scalar.into() }
+        let (argc, suspect) = (self.argc.join(new.argc), self.suspect | new.suspect);
+        Value { uninitialized: self.uninitialized | new.uninitialized, argc, suspect, ..scalar.into() }
     }
 
     /// The `count` bytes of a value of `bytes` that start at its `first` least significant byte.

@@ -89,6 +89,11 @@ impl CheckSet {
         self.0 &= !(1 << check as u16);
     }
 
+    /// The members that `other` lacks.
+    pub(crate) fn without(self, other: CheckSet) -> CheckSet {
+        CheckSet(self.0 & !other.0)
+    }
+
     /// Whether it has no member.
     pub fn is_empty(self) -> bool {
         self.0 == 0

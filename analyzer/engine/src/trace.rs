@@ -85,6 +85,16 @@ pub(crate) enum Assumption {
 }
 
 impl Trace {
+    /// Adds the trace of another run of the same block. Call [`combine_paths`](Self::combine_paths)
+    /// after the last.
+    pub(crate) fn append(&mut self, other: Trace) {
+        self.reached = self.reached.max(other.reached);
+        self.verdicts.extend(other.verdicts);
+        self.calls.extend(other.calls);
+        let is_new = |alarm: &Alarm| self.alarms.iter().all(|known| (known.position, known.check) != (alarm.position, alarm.check));
+        let new: Vec<Alarm> = other.alarms.into_iter().filter(is_new).collect();
+        self.alarms.extend(new);
+    }
     /// Combines the verdicts of paths that ran the same steps: a failure is certain only if it is on
     /// each of them.
     pub(crate) fn combine_paths(&mut self) {

@@ -158,15 +158,19 @@ impl Contents {
             && self.runs.iter().all(|run| run.fill.includes(fill))
     }
 
+    /// The pointers that it holds.
+    pub fn pointers(&self) -> impl Iterator<Item = &Pointer> {
+        let values = self.cells.iter().map(|c| &c.value).chain(self.smears.iter().map(|s| &s.value));
+        values.filter_map(|value| if let Scalar::Pointer(pointer) = &value.scalar { Some(pointer) } else { None })
+    }
+
     /// The same with each pointer replaced by what `replace` gives, or `None` if it gives nothing.
     pub fn map_pointers(&self, replace: impl Fn(&Pointer) -> Option<Pointer>) -> Option<Contents> {
         let replaced = |value: &Value| match &value.scalar {
             Scalar::Pointer(pointer) => replace(pointer).map(Scalar::Pointer),
             _ => None,
         };
-        let mut values =
-            self.cells.iter().map(|c| &c.value).chain(self.smears.iter().map(|s| &s.value));
-        values.find_map(replaced)?;
+        self.pointers().find_map(&replace)?;
         let mut contents = self.clone();
         let cells = contents.cells.iter_mut().map(|cell| &mut cell.value);
         for value in cells.chain(contents.smears.iter_mut().map(|smear| &mut smear.value)) {

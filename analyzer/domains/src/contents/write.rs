@@ -116,6 +116,37 @@ impl Contents {
         self.change_runs(range, |old| old.join(Fill::GARBAGE));
     }
 
+    /// Records that in the element of `stride` bytes at each of `at`, each of `fields` has been
+    /// written. They are sorted offsets with sizes. What the weak writes gave them stays.
+    pub(crate) fn mark_written(&mut self, at: &Offset, stride: i64, fields: &[(i64, i64)]) {
+        let is_set = |place: &Offset, bytes: u32| {
+            let (within, start) = ((place.lo() - at.lo()).rem_euclid(stride), at.lo());
+            let dense = matches!(fields, [(0, size)] if *size == stride);
+            let in_field = |&(offset, size): &(i64, i64)| offset <= within && within + i64::from(bytes) <= offset + size;
+            start <= place.lo() && place.hi() + i64::from(bytes) <= at.hi() + stride
+                && (dense || place.stride().is_multiple_of(stride as u64) && fields.iter().any(in_field))
+        };
+        let cells = self.cells.iter_mut().map(|cell| (Offset::exact(cell.offset), cell.bytes, &mut cell.value));
+        let smears = self.smears.iter_mut().map(|smear| (smear.at, smear.bytes, &mut smear.value));
+        for (place, bytes, value) in cells.chain(smears) {
+            if value.scalar != Scalar::Nothing && is_set(&place, bytes) {
+                value.uninitialized = 0;
+            }
+        }
+        let range = at.lo()..at.hi() + stride;
+        if !self.runs_in(range.clone()).any(|(_, fill)| fill.may_be_garbage()) {
+            return;
+        }
+        self.change_runs(range, Fill::written);
+        let mut start = 0;
+        for &(offset, size) in fields.iter().chain(&[(stride, 0)]) {
+            if start < offset.min(stride) {
+                self.fill_each(&at.plus(&Offset::exact(start)), (offset.min(stride) - start) as u32, Fill::GARBAGE);
+            }
+            start = start.max(offset + size);
+        }
+    }
+
     /// [`fill_weakly`](Self::fill_weakly) for the runs and smears alone.
     fn blur_under_cells(&mut self, range: Range<i64>, fill: Fill) {
         for smear in self.smears.iter_mut().filter(|s| touches(&s.at, s.bytes, &range)) {

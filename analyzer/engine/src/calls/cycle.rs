@@ -136,7 +136,7 @@ impl Solver<'_> {
                 );
                 cycle.members[at] = Some(record);
             }
-            enter(&mut members, join_by_callee(setting, inner));
+            enter(&mut members, join_by_callee(setting, inner, !exact));
             for (member, record) in
                 members.iter_mut().zip(&cycle.members).filter(|_| !changed.is_empty())
             {
@@ -167,13 +167,13 @@ fn handed_within<'r>(
 /// One entry for each callee, with just the objects that it may touch. Calls are joined in order.
 pub(super) fn join_by_callee(
     setting: &Setting,
-    mut calls: Vec<(RoutineId, Entry)>,
-) -> Vec<(RoutineId, Entry)> {
+    mut calls: Vec<(RoutineId, Entry)>, summarised: bool) -> Vec<(RoutineId, Entry)> {
     calls.sort_by_key(|call| call.0);
     let mut joined: Vec<(RoutineId, Entry)> = Vec::new();
     for (routine, mut entry) in calls {
         entry.objects = memory::restrict(&entry.objects, &setting.footprint(routine).touched);
-        match joined.last_mut().filter(|last| last.0 == routine) {
+        if summarised { entry.drop_unreachable(setting); }
+match joined.last_mut().filter(|last| last.0 == routine) {
             Some(last) => last.1.merge(&entry, Merge::Join),
             None => joined.push((routine, entry)),
         }

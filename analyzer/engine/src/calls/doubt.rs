@@ -7,6 +7,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::Record;
 use crate::interpret::Output;
 use crate::setting::{RoutineId, Setting};
 
@@ -29,19 +30,26 @@ pub(super) fn demote_doubtful_errors(
 }
 
 /// Whether an undecided test of values from the context leads both to `target` and past it.
-pub(super) fn is_behind_doubt(
-    setting: &Setting,
-    routine: RoutineId,
-    outputs: &[Output],
-    target: usize,
-) -> bool {
+pub(super) fn is_behind_doubt(setting: &Setting, routine: RoutineId, outputs: &[Output], target: usize) -> bool {
+    is_in_doubt(setting, routine, target, |block, exit| outputs[block].exits.get(exit).is_some_and(|state| state.0.is_some()))
+}
+
+/// Whether a call of a solved routine lies behind such a test.
+pub(crate) fn is_doubtful_call(setting: &Setting, record: &Record, position: u32) -> bool {
+    let code = setting.code(record.routine);
+    is_in_doubt(setting, record.routine, code.block_at(position), |block, exit| {
+        record.reached[block] > code.blocks[block].end && record.reached[code.blocks[block].exits[exit].target] > 0
+    })
+}
+
+fn is_in_doubt(setting: &Setting, routine: RoutineId, target: usize, is_taken: impl Fn(usize, usize) -> bool) -> bool {
     let (code, contextual) = (setting.code(routine), setting.contextual(routine));
     let returning = &setting.returning[setting.routines[routine].function.index()];
-    let mut leads_there = FixedBitSet::with_capacity(outputs.len());
+    let mut leads_there = FixedBitSet::with_capacity(code.blocks.len());
     leads_there.insert(target);
     for block in code.order.vertices().rev().filter(|&block| block != target) {
-        let exits = code.blocks[block].exits.iter().zip(&outputs[block].exits);
-        let taken = exits.filter(|(_, state)| state.0.is_some()).map(|(exit, _)| exit.target);
+        let exits = code.blocks[block].exits.iter().enumerate();
+        let taken = exits.filter(|(exit, _)| is_taken(block, *exit)).map(|(_, exit)| exit.target);
         let leads =
             |next: &usize| leads_there.contains(*next) && !code.order.is_back_edge(block, *next);
         if !taken.clone().any(|next| leads(&next)) {

@@ -1,6 +1,6 @@
 //! Making a routine's locals, and ending their lives.
 
-use std::cell::RefCell;
+
 
 use parfix_domains::{Age, Contents, Fill, Object, ObjectId, Pointer, Size, Value};
 
@@ -72,21 +72,17 @@ pub(super) fn drop_unused_blocks(
     if unused.is_empty() {
         return;
     }
-    let unused = RefCell::new(unused);
-    let keep = |pointer: &Pointer| {
-        unused.borrow_mut().retain(|id| !pointer.targets.as_slice().contains(id));
-        None
-    };
-    results.iter().for_each(|result| _ = keep(&result.to_pointer()));
+    let keep = |unused: &mut Vec<ObjectId>, pointer: &Pointer| unused.retain(|id| !pointer.targets.as_slice().contains(id));
+    results.iter().for_each(|result| keep(&mut unused, &result.to_pointer()));
     let is_local = |id: ObjectId| {
         id.age() == Age::Recent && setting.routines[routine].locals.contains(&id.site())
     };
     memory.objects.for_each(|id, object| {
-        if !is_local(id) && !unused.borrow().is_empty() {
-            object.map_pointers(keep);
+        if !is_local(id) && !unused.is_empty() {
+ object.contents().pointers().for_each(|pointer| keep(&mut unused, pointer));
         }
     });
-    unused.into_inner().into_iter().for_each(|id| memory.objects.remove(id));
+    unused.into_iter().for_each(|id| memory.objects.remove(id));
 }
 
 /// Ends the lives of the frames of a recursion, when its outermost call returns.

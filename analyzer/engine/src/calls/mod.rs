@@ -13,6 +13,7 @@ mod memo;
 mod record;
 mod routine;
 mod units;
+mod unroll;
 mod walk;
 mod widening;
 
@@ -23,6 +24,7 @@ use smallvec::SmallVec;
 use triomphe::Arc;
 
 pub(crate) use cycle::{Cycle, Returns};
+pub(crate) use doubt::is_doubtful_call;
 pub(crate) use entry::{Entry, Return, Values, class_of};
 pub(crate) use record::{Callee, Record};
 pub(crate) use units::Solved;
@@ -146,7 +148,7 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn count_work(&self, routine: RoutineId, steps: usize) {
-        self.work[routine].fetch_add(steps as u64, Ordering::Relaxed);
+    fn count_work(&self, routine: RoutineId, steps: u64) {
+ self.work[routine].fetch_add(steps, Ordering::Relaxed);
     }
 }

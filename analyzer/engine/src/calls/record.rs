@@ -35,6 +35,15 @@ pub(crate) enum Callee {
     Handed(RoutineId, Box<Entry>),
 }
 
+impl Callee {
+    pub(crate) fn routine(&self) -> RoutineId {
+        match self {
+            Callee::Inlined(record) => record.routine,
+            Callee::Cycle(routine, _) | Callee::Handed(routine, _) => *routine,
+        }
+    }
+}
+
 impl Record {
     pub(super) fn new(
         setting: &Setting,

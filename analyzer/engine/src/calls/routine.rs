@@ -1,12 +1,15 @@
 //! The fixpoint of one routine in one context, as a problem for the runtime.
 
 use std::convert::Infallible;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use parfix_domains::Merge;
 use parfix_ir::Terminator;
 use runtime::{Lattice, Problem, Strategy};
 use smallvec::SmallVec;
 
+use super::unroll::{Run, unroll};
 use super::{Activation, Entry, Record, Return, class_of, frame, widening};
 use crate::code::Code;
 use crate::interpret::{Output, run_block};
@@ -18,6 +21,9 @@ struct Flow<'a> {
     code: &'a Code,
     start: State,
     keeps_states: bool,
+/// By head: the rounds that were run one by one when its loop was last entered.
+unrolled: Vec<(usize, Mutex<Vec<Run>>)>,
+steps: AtomicU64,
 }
 
 /// The ways in which a routine returns, apart by their result if `split`, and what it found.
@@ -30,14 +36,18 @@ pub(super) fn solve<'a>(
     let code = setting.code(routine);
     let keeps_states = setting.options.fingerprint || setting.options.invariants;
     let start = State(Some(frame::enter(setting, routine, entry)));
-    let flow = Flow { activation, code, start, keeps_states };
-    let solution = match setting.executor.solve(setting.plan(routine), &flow) {
+    let counted = code.order.heads().filter(|&head| !code.bounds.counters_of(head).is_empty());
+let unrolled = counted.map(|head| (head, Mutex::default())).collect();
+let mut flow = Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
+    let solution = match setting.executor.solve(&setting.schedule(routine).plan, &flow) {
         Ok(solution) => solution,
         Err(error) => {
             unreachable!("blocks cannot fail, and nothing limits or cancels a solve: {error}")
         }
     };
-    let (states, mut outputs): (Vec<_>, Vec<_>) = solution.into_parts().unzip();
+    let (mut states, mut outputs): (Vec<_>, Vec<_>) = solution.into_parts().unzip();
+flow.add_unrolled(&mut states, &mut outputs);
+activation.solver.count_work(routine, *flow.steps.get_mut());
     let mut returns: SmallVec<[Return; 1]> = SmallVec::new();
     let allocates = setting.footprint(routine).allocates;
     for mut returned in flow.returns(&mut outputs, split || allocates) {
@@ -64,7 +74,36 @@ pub(super) fn solve<'a>(
     (returns, Record::new(setting, routine, states, outputs))
 }
 
+fn lock(runs: &Mutex<Vec<Run>>) -> MutexGuard<'_, Vec<Run>> {
+    runs.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Flow<'_> {
+    /// Makes the results of each block cover its unrolled runs too.
+    fn add_unrolled(&mut self, states: &mut [Option<State>], outputs: &mut [Output]) {
+        let mut touched = Vec::new();
+        for (head, runs) in std::mem::take(&mut self.unrolled) {
+            for Run { block, before, output } in std::mem::take(&mut *lock(&runs)) {
+                if let Some(state) = states[block].as_mut().filter(|_| self.keeps_states) {
+                    state.join(&before);
+                }
+                let all = &mut outputs[block];
+                all.exits.resize(output.exits.len(), State(None));
+                for ((state, run), exit) in all.exits.iter_mut().zip(&output.exits).zip(&self.code.blocks[block].exits) {
+                    // Of an edge within the loop, all that is still asked is whether it is taken.
+                    if state.0.is_none() || !self.code.order.contains(head, exit.target) {
+                        state.join(run);
+                    }
+                }
+                all.trace.append(output.trace);
+                touched.push(block);
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        touched.into_iter().for_each(|block| outputs[block].trace.combine_paths());
+    }
+
     /// Takes the returns out of `outputs`. Unoptimised code has one block that returns, so to keep
     /// them apart it is run once more for each way into it.
     fn returns(&self, outputs: &mut [Output], split: bool) -> SmallVec<[Return; 2]> {
@@ -103,14 +142,18 @@ impl Problem for Flow<'_> {
 
     fn node(&self, block: usize, before: &State) -> Result<Output, Infallible> {
         let Some(state) = &before.0 else { return Ok(Output::default()) };
-        self.activation
-            .solver
-            .count_work(self.activation.routine, self.code.blocks[block].steps.len() + 1);
+        self.steps.fetch_add(self.code.blocks[block].steps.len() as u64 + 1, Relaxed);
         Ok(run_block(self.activation, block, state))
     }
 
     fn edge(&self, from: usize, to: usize, after: &Output) -> State {
-        after.exits.get(self.code.blocks[from].exit_to(to)).cloned().unwrap_or_default()
+        let exit = self.code.blocks[from].exit_to(to);
+let mut state = after.exits.get(exit).cloned().unwrap_or_default();
+let order = &self.code.order;
+for (_, runs) in self.unrolled.iter().filter(|(head, _)| order.contains(*head, from) && !order.contains(*head, to)) {
+    lock(runs).iter().filter(|run| run.block == from).for_each(|run| state.join(&run.output.exits[exit]));
+}
+state
     }
 
     fn strategy(&self, head: usize) -> Strategy {
@@ -128,10 +171,16 @@ impl Problem for Flow<'_> {
     }
 
     fn widen(&self, head: usize, ordinal: u32, state: &mut State, next: &State) {
-        widening::widen(self.code, head, ordinal, state, next);
+        let thresholds = self.activation.solver.setting.schedule(self.activation.routine).thresholds(head);
+widening::widen(self.code, thresholds, head, ordinal, state, next);
     }
 
     fn enter(&self, head: usize, entering: &mut State) {
+if let Some((_, runs)) = self.unrolled.iter().find(|(counted, _)| *counted == head) {
+    let rounds = unroll(self.activation, head, entering);
+    self.steps.fetch_add(rounds.iter().map(|run| self.code.blocks[run.block].steps.len() as u64 + 1).sum(), Relaxed);
+    *lock(runs) = rounds;
+}
         if let Some(relations) = entering.relations_mut() {
             relations.start_counter(counter(head));
         }

@@ -67,7 +67,7 @@ impl Solver<'_> {
                 calls.push((routine, entry.clone()));
                 None
             });
-            join_by_callee(setting, calls)
+            join_by_callee(setting, calls, true)
                 .into_iter()
                 .for_each(|(routine, entry)| post(from, routine, entry));
         };
@@ -84,7 +84,10 @@ impl Solver<'_> {
             pass_on(0, &[routine], &cycle);
             constructors.push((routine, cycle));
         }
-        let mut any_time = setting.initial.clone();
+        if let Some(objects) = objects.as_mut().filter(|_| setting.roots.is_library) {
+    memory::blur(setting, objects, |site| setting.effects.unknown.written.contains(site as usize));
+}
+let mut any_time = setting.initial.clone();
         memory::blur(setting, &mut any_time, |site| {
             setting.effects.all.written.contains(site as usize)
         });
@@ -105,8 +108,7 @@ impl Solver<'_> {
             calls.sort_by_key(|call| call.0);
             let calls = join_by_callee(
                 setting,
-                calls.into_iter().map(|(_, routine, entry)| (routine, entry)).collect(),
-            );
+                calls.into_iter().map(|(_, routine, entry)| (routine, entry)).collect(), false);
             let called: Vec<RoutineId> = calls.iter().map(|call| call.0).collect();
             if !calls.is_empty() {
                 let cycle = units[group].get_or_init(|| self.solve_cycle(calls, depth, true).0);

@@ -1,8 +1,9 @@
 //! Widening at the head of a loop.
 
-use parfix_domains::{Merge, Scalar, Value};
+use parfix_domains::Merge;
 use smallvec::SmallVec;
 
+use super::unroll::range;
 use crate::code::{Bound, Code, Limit};
 use crate::relations::counter;
 use crate::state::State;
@@ -12,7 +13,7 @@ const MEMORY_THRESHOLD_ROUNDS: u32 = 3;
 /// From this widening on, whatever still grows becomes unknown.
 const SATURATION_ROUND: u32 = 30;
 
-pub(super) fn widen(code: &Code, head: usize, ordinal: u32, state: &mut State, next: &State) {
+pub(super) fn widen(code: &Code, for_memory: &[i128], head: usize, ordinal: u32, state: &mut State, next: &State) {
     if ordinal >= SATURATION_ROUND {
         return state
             .merge(next, Merge::Saturate, None, |_, old, new| old.merge(new, Merge::Saturate));
@@ -20,7 +21,7 @@ pub(super) fn widen(code: &Code, head: usize, ordinal: u32, state: &mut State, n
     let live = &code.blocks[head].live;
     let values = next.0.as_ref().map_or(&[][..], |next| &next.values);
     let thresholds =
-        if ordinal < MEMORY_THRESHOLD_ROUNDS { code.bounds.of_memory(head) } else { &[] };
+        if ordinal < MEMORY_THRESHOLD_ROUNDS { for_memory } else { &[] };
     state.merge(
         next,
         Merge::Widen { thresholds, patient: true },
@@ -50,13 +51,4 @@ pub(super) fn widen(code: &Code, head: usize, ordinal: u32, state: &mut State, n
             )
         },
     );
-}
-
-/// The bounds of an integer, or of a pointer's offset.
-fn range(value: &Value) -> Option<(i128, i128)> {
-    match value.scalar {
-        Scalar::Int(int) => Some(int.signed()),
-        Scalar::Pointer(pointer) => Some((pointer.offset.lo().into(), pointer.offset.hi().into())),
-        _ => None,
-    }
 }

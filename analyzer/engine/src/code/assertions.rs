@@ -20,18 +20,12 @@ pub(crate) struct Assertion {
 
 pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assertion> {
     let mut assertions = Vec::new();
-    let mut predecessors: Vec<Vec<usize>> = Vec::new();
+    
     for (number, block) in blocks.iter().enumerate() {
         let fails = |op| models.builtin_of(op) == Some(Builtin::FailAssertion);
         let Some(step) = block.steps.iter().find(|step| fails(&step.op)) else { continue };
-        if predecessors.is_empty() {
-            predecessors.resize(blocks.len(), Vec::new());
-            for (from, block) in blocks.iter().enumerate() {
-                block.exits.iter().for_each(|exit| predecessors[exit.target].push(from));
-            }
-        }
         let place = body.blocks[number].instructions[(step.position - block.start) as usize].place;
-        let mut tests = predecessors[number].clone();
+        let mut tests = block.predecessors.clone();
         // Everything in a macro has the macro's place. Without that to go by, take in every branch
         // that could be part of the condition: too many only turn an error into a warning.
         let by_place =
@@ -41,7 +35,7 @@ pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assert
             && tests.iter().all(|&test| line(body.blocks[test].place) != line(place));
         let mut next = 0;
         while let Some(&test) = tests.get(next) {
-            for &earlier in &predecessors[test] {
+            for &earlier in &blocks[test].predecessors {
                 let shares_exit = || {
                     let mut exits = blocks[earlier].exits.iter();
                     exits.any(|a| blocks[test].exits.iter().any(|b| a.target == b.target))

@@ -26,8 +26,21 @@ pub(crate) struct Bound {
     pub falling: i8,
 }
 
+/// A variable that a loop moves by a constant and compares with a limit.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Counter {
+    pub var: Var,
+    /// The size of its step.
+    pub step: u128,
+    pub limit: Limit,
+}
+
 #[derive(Default)]
 pub(crate) struct Bounds {
+/// By head.
+of_loop: FxHashMap<usize, Vec<Counter>>,
+/// The constants that the function compares memory with or wraps indices at, sorted.
+of_cells: Vec<i128>,
     of_variable: FxHashMap<Var, SmallVec<[Bound; 2]>>,
     /// By head: the constants that its loop compares memory with, sorted.
     of_memory: FxHashMap<usize, Vec<i128>>,
@@ -40,8 +53,10 @@ pub(crate) struct Bounds {
 impl Bounds {
     pub(super) fn new(blocks: &[Block], order: &Wto) -> Bounds {
         let mut bounds = Bounds::default();
+let (mut steps, mut tests) = (FxHashMap::default(), Vec::new());
         for (number, block) in blocks.iter().enumerate() {
-            let Some(head) = order.head(number) else {
+            bounds.add_for_cells(block);
+let Some(head) = order.head(number) else {
                 bounds.add_outside_loops(block);
                 continue;
             };
@@ -51,17 +66,23 @@ impl Bounds {
                 ) = origin.step.map(|step| &block.steps[step as usize].op)
                 {
                     bounds.counters.insert(origin.var);
+steps.extend(constant_step(&block.steps[origin.step.unwrap_or(0) as usize].op).map(|step| ((head, origin.var), step)));
                 }
             }
             for step in &block.steps {
                 if let Op::Compare { predicate, left, right, .. } = &step.op {
                     let (rising, falling) = stops(*predicate);
-                    bounds.add(block, head, left, right, (rising, falling));
-                    bounds.add(block, head, right, left, (-falling, -rising));
+                    bounds.add(block, head, (left, right), (rising, falling), &mut tests);
+bounds.add(block, head, (right, left), (-falling, -rising), &mut tests);
                 }
             }
         }
-        bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
+        for (head, var, limit) in tests {
+    if let Some(&step) = steps.get(&(head, var)) {
+        bounds.of_loop.entry(head).or_default().push(Counter { var, step, limit });
+    }
+}
+bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
         bounds
     }
 
@@ -75,6 +96,30 @@ impl Bounds {
 
     pub(crate) fn of_recursion(&self) -> &[i128] {
         &self.of_recursion
+    }
+
+    pub(crate) fn counters_of(&self, head: usize) -> &[Counter] {
+        self.of_loop.get(&head).map_or(&[], |counters| counters)
+    }
+
+    pub(crate) fn of_cells(&self) -> &[i128] {
+        &self.of_cells
+    }
+
+    fn add_for_cells(&mut self, block: &Block) {
+        for step in &block.steps {
+            let stop = match &step.op {
+                Op::Binary { op: BinaryOp::SignedRem | BinaryOp::UnsignedRem, right: Operand::Int { value: modulus @ 3.., .. }, .. } => modulus - 1,
+                Op::Binary { op: BinaryOp::And, left, right: Operand::Int { value: mask @ 3.., .. }, .. }
+                    if matches!(block.definition(left), Some(Op::Binary { op: BinaryOp::Add, .. })) => *mask,
+                Op::Compare { predicate, left, right: Operand::Int { value: limit @ 2.., .. }, .. }
+                    if matches!(block.definition(left), Some(Op::Load { .. } | Op::Binary { op: BinaryOp::Add, .. })) => limit.saturating_add(stops(*predicate).0.into()),
+                _ => continue,
+            };
+            if let (Err(at), true) = (self.of_cells.binary_search(&stop), self.of_cells.len() < MAX_BOUNDS) {
+                self.of_cells.insert(at, stop);
+            }
+        }
     }
 
     fn add_outside_loops(&mut self, block: &Block) {
@@ -98,10 +143,7 @@ impl Bounds {
         &mut self,
         block: &Block,
         head: usize,
-        tested: &Operand,
-        limit: &Operand,
-        stops: (i8, i8),
-    ) {
+        (tested, limit): (&Operand, &Operand), stops: (i8, i8), tests: &mut Vec<(usize, Var, Limit)>) {
         let limit = match *uncast(block, limit) {
             Operand::Int { value, .. } => Limit::Constant(value),
             Operand::Global { offset, .. } | Operand::Slot { offset, .. } => {
@@ -113,7 +155,9 @@ impl Bounds {
         let bound = Bound { limit, rising: stops.0, falling: stops.1 };
         let mut tested = uncast(block, tested);
         while let Some(register) = tested.var() {
-            let known = self.of_variable.entry(block.registers[register.index()].var).or_default();
+            let var = block.registers[register.index()].var;
+tests.push((head, var, limit));
+let known = self.of_variable.entry(var).or_default();
             if known.len() < MAX_BOUNDS && !known.contains(&bound) {
                 known.push(bound);
             }
@@ -135,6 +179,16 @@ impl Bounds {
     }
 }
 
+/// How far an addition of a constant moves an integer or a pointer.
+fn constant_step(op: &Op) -> Option<u128> {
+    match op {
+        Op::Binary { right: Operand::Int { value, .. }, .. } => Some(value.unsigned_abs()),
+        Op::Offset { bytes, indices, .. } if indices.is_empty() => Some(bytes.unsigned_abs().into()),
+        _ => None,
+    }
+    .filter(|&step| step > 0)
+}
+
 /// Where a rising and a falling left operand first change the outcome, from the right operand.
 fn stops(predicate: Predicate) -> (i8, i8) {
     use Predicate::*;
@@ -145,7 +199,7 @@ fn stops(predicate: Predicate) -> (i8, i8) {
     }
 }
 
-fn uncast<'a>(block: &'a Block, mut operand: &'a Operand) -> &'a Operand {
+pub(super) fn uncast<'a>(block: &'a Block, mut operand: &'a Operand) -> &'a Operand {
     while let Some(Op::Cast { cast: Cast::SignExtend | Cast::ZeroExtend, value, .. }) =
         block.definition(operand)
     {

@@ -12,7 +12,8 @@ pub(super) fn contextual_positions(body: &Body, blocks: &[Block], models: &Model
     let mut variables = FixedBitSet::with_capacity(body.vars.len());
     variables.extend(body.parameters.iter().map(|var| var.index()));
     let mut positions = FixedBitSet::with_capacity(blocks.last().map_or(0, |b| b.end as usize + 1));
-    let mut changed = true;
+    let variadic = blocks.iter().flat_map(|block| &block.steps).any(|step| matches!(step.op, Op::VaStart { .. }));
+let mut changed = true;
     while std::mem::take(&mut changed) {
         for block in blocks {
             let mut registers: Vec<bool> =
@@ -25,7 +26,7 @@ pub(super) fn contextual_positions(body: &Body, blocks: &[Block], models: &Model
                 step.op.operands(|operand| contextual |= reads(&registers, operand));
                 positions.set(step.position as usize, contextual);
                 contextual |= match &step.op {
-                    Op::Load { address, .. } => !matches!(address, Operand::Slot { .. }),
+                    Op::Load { address, .. } => variadic || !matches!(address, Operand::Slot { .. }),
                     Op::Call(_) => models.of_call(&step.op).is_none(),
                     _ => false,
                 };

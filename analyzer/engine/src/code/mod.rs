@@ -7,6 +7,7 @@
 mod assertions;
 mod bounds;
 mod context;
+mod fillings;
 mod liveness;
 mod returns;
 
@@ -19,6 +20,7 @@ use wpo::Wto;
 
 pub(crate) use assertions::Assertion;
 pub(crate) use bounds::{Bound, Bounds, Limit};
+pub(crate) use fillings::Filling;
 pub(crate) use returns::find_returning_blocks;
 
 use crate::library::{Builtin, Models};
@@ -59,7 +61,12 @@ pub(crate) struct Block {
     pub terminator: Terminator,
     /// Sorted by target.
     pub exits: Vec<Exit>,
-    /// For a return, the registers of the watched parameters.
+    pub predecessors: Vec<usize>,
+/// For a head, the arrays that its loop sets.
+pub fillings: Vec<Filling>,
+/// Whether it is in such a loop, so that storing garbage must be reported at once.
+pub stores_are_uses: bool,
+/// For a return, the registers of the watched parameters.
     pub watched: Vec<Register>,
     /// The steps that only compute, and whose results may outlive the block. They are run again when
     /// a branch learns more of their operands.
@@ -123,7 +130,13 @@ impl Code {
         let mut blocks: Vec<Block> = (0..body.blocks.len()).map(|b| builder.block(b)).collect();
         let Builder { calls, size, catches, .. } = builder;
         blocks.iter_mut().for_each(|block| block.find_deciding_call(far));
-        let bounds = Bounds::new(&blocks, &order);
+        for (from, to) in graph.edges() {
+    if blocks[to].predecessors.last() != Some(&from) {
+        blocks[to].predecessors.push(from);
+    }
+}
+fillings::find(&mut blocks, &order, models);
+let bounds = Bounds::new(&blocks, &order);
         let restart_depth = restart_depth(&blocks, &order);
         let assertions = assertions::find(body, &blocks, models);
         Code {
@@ -282,10 +295,7 @@ impl Builder<'_> {
             registers,
             steps,
             terminator,
-            exits,
-            watched,
-            followers,
-        }
+            exits, predecessors: Vec::new(), fillings: Vec::new(), stores_are_uses: false, watched, followers }
     }
 
     fn exits(&self, block: usize) -> Vec<Exit> {

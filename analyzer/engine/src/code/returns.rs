@@ -30,13 +30,13 @@ pub(crate) fn find_returning_blocks(
             .iter()
             .map(|b| code.catches || !b.steps.iter().any(|s| stops(&s.op)))
             .collect();
-        let predecessors = code.graph.reversed();
+        
         let mut returning = FixedBitSet::with_capacity(code.blocks.len());
         let returns = |&b: &usize| matches!(code.blocks[b].terminator, Terminator::Return(_));
         let mut work: Vec<usize> = (0..code.blocks.len()).filter(returns).collect();
         while let Some(block) = work.pop() {
             if passable[block] && !returning.put(block) {
-                work.extend(predecessors.successors(block));
+                work.extend(&code.blocks[block].predecessors);
             }
         }
         never[function] = !returning.contains(0);

@@ -8,7 +8,7 @@ mod names;
 use parfix_ir::{Body, FunctionId, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calls::{Solved, Visit, walk};
+use crate::calls::{Solved, Visit, is_doubtful_call, walk};
 use crate::code::Code;
 use crate::setting::Setting;
 use crate::trace::{Alarm, Detail};
@@ -61,7 +61,7 @@ pub(crate) fn collect(setting: &Setting, solved: &Solved) -> Analysis {
     }
     let tallies =
         setting.executor.map(of_function.iter().zip(&setting.codes), |(numbers, code)| {
-            code.as_ref().map_or_else(Tally::default, |code| tally(code, &visits, numbers))
+            code.as_ref().map_or_else(Tally::default, |code| tally(setting, code, &visits, numbers))
         });
 
     let reached: Vec<&[u32]> = tallies.iter().map(|tally| &tally.reached[..]).collect();
@@ -97,39 +97,48 @@ pub(crate) fn collect(setting: &Setting, solved: &Solved) -> Analysis {
     }
 }
 
-fn tally<'r>(code: &Code, visits: &[Visit<'r>], numbers: &[usize]) -> Tally<'r> {
+fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[usize]) -> Tally<'r> {
     let mut tally = Tally { reached: vec![0; code.blocks.len()], ..Tally::default() };
-    tally
-        .checked
-        .resize(if numbers.is_empty() { 0 } else { code.size as usize }, CheckSet::default());
-    let mut certain = tally.checked.clone();
-    for &visit in numbers {
-        let record = visits[visit].record;
-        tally
-            .reached
-            .iter_mut()
-            .zip(&record.reached)
-            .for_each(|(all, &reached)| *all = reached.max(*all));
+    tally.checked.resize(if numbers.is_empty() { 0 } else { code.size as usize }, CheckSet::default());
+    // By position: the checks that some execution may pass.
+    let mut passed = tally.checked.clone();
+    for record in numbers.iter().map(|&visit| visits[visit].record) {
+        tally.reached.iter_mut().zip(&record.reached).for_each(|(all, &reached)| *all = reached.max(*all));
         for verdicts in &record.verdicts {
             let position = verdicts.position as usize;
             tally.checked[position] = tally.checked[position] | verdicts.checked;
-            certain[position] = certain[position] | verdicts.certain;
+            passed[position] = passed[position] | verdicts.checked.without(verdicts.certain);
         }
+    }
+    for &visit in numbers {
+        let record = visits[visit].record;
+        let certain: Vec<_> = record.verdicts.iter().filter(|verdicts| !verdicts.certain.is_empty()).collect();
         // Of a step's alarms for one check, the last is the certain one.
         for alarm in record.alarms.iter().rev() {
-            let status = if certain[alarm.position as usize].contains(alarm.check) {
-                Status::Error
-            } else {
-                Status::Warning
-            };
-            let witness = Witness { alarm, status, visit };
-            let known = tally.alarms.entry((alarm.position, alarm.check)).or_insert(witness);
-            if status > known.status {
+            let Alarm { position, check, .. } = *alarm;
+            let is_certain = certain.iter().any(|verdicts| verdicts.position == position && verdicts.certain.contains(check));
+            let is_error = is_certain && is_credible(setting, visits, visit, position, passed[position as usize].contains(check));
+            let witness = Witness { alarm, status: if is_error { Status::Error } else { Status::Warning }, visit };
+            let known = tally.alarms.entry((position, check)).or_insert(witness);
+            if witness.status > known.status {
                 *known = witness;
             }
         }
     }
     tally
+}
+
+/// Whether a certain failure is an error. One that depends on its context is not, if the way to that
+/// context is a guess among several callees; or, where other contexts pass, if it is in doubt.
+fn is_credible(setting: &Setting, visits: &[Visit], visit: usize, position: u32, others_pass: bool) -> bool {
+    let mut calls = std::iter::successors(visits[visit].caller, |&(caller, _)| visits[caller].caller);
+    let is_doubtful = |(caller, position): (usize, u32)| {
+        let record = visits[caller].record;
+        let mut callees = record.calls.iter().filter(|call| call.0 == position).map(|call| call.1.routine());
+        let first = callees.next();
+        callees.any(|other| Some(other) != first) || others_pass && is_doubtful_call(setting, record, position)
+    };
+    !setting.contextual(visits[visit].record.routine).contains(position as usize) || !calls.any(is_doubtful)
 }
 
 /// One draft per place and check, with the most serious witness.

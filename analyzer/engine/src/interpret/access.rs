@@ -1,7 +1,7 @@
 //! Computing addresses, and checking accesses through them.
 
 use parfix_domains::{
-    Age, ArgcLink, Nullness, Object, ObjectId, Offset, Pointer, Scalar, Size, Truth, Value,
+    Age, Nullness, Object, ObjectId, Offset, Pointer, Scalar, Size, Truth, Value,
 };
 use parfix_ir::{Index, Op, Operand};
 
@@ -201,7 +201,9 @@ impl<'a> Interpreter<'a> {
             return Some(());
         };
         for index in indices {
-            let Some(length @ 1..) = index.length else { continue };
+            // A struct on the heap may have been given room for a longer last member.
+let trailing = index.trailing_length.filter(|_| self.is_declared(&self.value(frame, address).to_pointer()));
+let Some(length @ 1..) = index.length.or(trailing) else { continue };
             let int = self.value(frame, &index.value).to_int(self.bits_of(&index.value));
             let inside = int.within(0, i128::from(length) - 1);
             if inside == Some(int) || self.leaves_object(frame, address, index, length) {
@@ -216,6 +218,16 @@ impl<'a> Interpreter<'a> {
             }
         }
         Some(())
+    }
+
+    /// Whether a pointer is into a variable that is no plain buffer of bytes.
+    fn is_declared(&self, pointer: &Pointer) -> bool {
+        let shape = |id: &ObjectId| match self.setting.site(id.site()).kind {
+            SiteKind::Global(global) => Some(self.setting.program.globals[global.index()].shape),
+            SiteKind::Slot(routine, slot) => Some(self.setting.body(routine).slot(slot)).filter(|slot| !slot.dynamic).map(|slot| slot.shape),
+            _ => None,
+        };
+        !pointer.unknown && pointer.targets.as_slice().iter().all(|id| shape(id).is_some_and(|shape| shape.element_bytes != Some(1)))
     }
 
     /// Whether the array is the whole object, whose own check gives the better message.
@@ -333,11 +345,7 @@ impl<'a> Interpreter<'a> {
             let word = self.setting.pointer_bytes();
             let elements = match indices {
                 [index] if start.offset == Offset::ZERO && index.scale == word.into() => {
-                    match self.value(frame, &index.value).argc {
-                        ArgcLink::Below => 2,
-                        ArgcLink::Equal => 1,
-                        ArgcLink::None => 0,
-                    }
+                    self.value(frame, &index.value).argc.excess().map_or(0, |excess| 1 - i64::from(excess))
                 }
                 _ => 0,
             };

@@ -194,7 +194,7 @@ impl Interpreter<'_> {
             Cast::FloatToFloat => value.to_float().round(bits).into(),
             Cast::Reinterpret => Value::ANY,
         };
-        Value { uninitialized: garbage, ..result }
+        Value { uninitialized: garbage, suspect: value.suspect, ..result }
     }
 
     /// The initialised pointers in a value, which may be an integer.
@@ -262,7 +262,12 @@ impl Interpreter<'_> {
         };
         let garbage =
             if a.uninitialized | b.uninitialized == 0 { 0 } else { garbage(op, (a, x), (b, y)) };
-        let result = int.map(|int| Value { uninitialized: garbage, ..int.into() });
+        let argc = match (op, y.as_constant()) {
+        (Add, Some(step)) if !fits.may_fail => a.argc.plus(step),
+        (Sub, Some(step)) if !fits.may_fail => a.argc.plus(step.saturating_neg()),
+        _ => Default::default(),
+    };
+    let result = int.map(|int| Value { uninitialized: garbage, argc, ..int.into() });
         (result, fits)
     }
 }

@@ -74,7 +74,7 @@ impl Interpreter<'_> {
             Some(Op::Binary { op: BinaryOp::And | BinaryOp::Or, .. })
         );
         let is_use =
-            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits;
+            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits || self.block.stores_are_uses && !in_frame;
         let mut value =
             if is_use { self.settled(frame, operand) } else { self.value(frame, operand) };
         match value.scalar {

@@ -8,7 +8,7 @@ use super::{Address, Frame, Interpreter};
 use crate::Check;
 use crate::calls::Values;
 use crate::code::CallStep;
-use crate::library::Returns;
+
 use crate::memory;
 use crate::setting::{CallSite, Callee, SiteKind};
 use crate::trace::{Assumption, Detail};
@@ -130,14 +130,7 @@ impl<'a> Interpreter<'a> {
                 }
             }
         }
-        if let Some(site) = site.heap.filter(|_| {
-            step.decides
-                && self
-                    .setting
-                    .models
-                    .of_call(&self.block.steps[self.step].op)
-                    .is_some_and(|model| matches!(model.success, Returns::New(..)))
-        }) {
+        if let Some(site) = site.heap.filter(|_| step.decides) {
             split_off_failure(&mut outcomes, ObjectId::new(site, Age::Recent));
         }
         // A call that fits no function has been reported. It is taken to do nothing.

@@ -96,16 +96,14 @@ impl Interpreter<'_> {
             let (x, y) = a.to_int(bits).assume(relation, &b.to_int(bits))?;
             (Value::from(x), Value::from(y))
         };
-        let below = matches!(
-            (relation, b.argc),
-            (Relation::Less(_), ArgcLink::Equal)
-                | (Relation::Less(_) | Relation::LessOrEqual(_), ArgcLink::Below)
-        );
-        let signed =
-            matches!(relation, Relation::Less(Sign::Signed) | Relation::LessOrEqual(Sign::Signed));
-        if below && (signed || b.argc == ArgcLink::Equal) {
-            x.argc = ArgcLink::Below;
-        }
+        // Under an unsigned comparison, a negative bound would be a large one.
+        let bounded = |sign| sign == Sign::Signed || b.to_int(self.bits_of(left)).signed().0 >= 0;
+        x.argc = match relation {
+            Relation::Less(sign) if bounded(sign) => b.argc.plus(-1),
+            Relation::LessOrEqual(sign) if bounded(sign) => b.argc.plus(0),
+            Relation::NotEqual if b.argc == ArgcLink::Equal && a.argc == ArgcLink::AtMost(0) => b.argc.plus(-1),
+            _ => ArgcLink::None,
+        };
         self.refine(frame, left, x, fuel)?;
         self.refine(frame, right, y, fuel)?;
         self.assume_related(frame, relation, left, right)

@@ -5,10 +5,10 @@ use parfix_ir::Argument;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Frame, Interpreter, Outcome, Outcomes};
-use crate::calls::{Called, Callee, Entry, Returned, Values};
+use crate::calls::{Called, Callee, Entry, Return, Returned, Values};
 use crate::fates::{AGES, Fates, RESUMES, STAYS};
 use crate::memory;
-use crate::setting::{Footprint, RoutineId};
+use crate::setting::{Footprint, RoutineId, SiteId};
 
 /// The callees of an indirect call run side by side if together they cost this much.
 const PARALLEL_COST: u64 = 200;
@@ -28,39 +28,40 @@ impl Interpreter<'_> {
         let inlines = setting.budget.is_inlined(caller.routine, number) && caller.depth > 0;
         let is_recursive =
             |routine| setting.groups.of(routine) == setting.groups.of(caller.routine);
-        let inline = |&routine: &RoutineId| {
-            let entry = || self.entry(&frame, routine, arguments, values);
-            (inlines && !is_recursive(routine))
-                .then(|| caller.solver.call(routine, entry(), caller.depth - 1, split))
-        };
-        let cost =
-            || routines.iter().fold(0u64, |sum, &r| sum.saturating_add(setting.budget.cost(r)));
-        let called: SmallVec<[Option<Called>; 1]> =
-            match inlines && routines.len() > 1 && cost() >= PARALLEL_COST {
-                true => setting.executor.map(routines, inline).into(),
-                false => routines.iter().map(inline).collect(),
-            };
         let mut outcomes = Outcomes::new();
-        for ((&routine, called), frame) in
-            routines.iter().zip(called).zip(std::iter::repeat_n(frame, routines.len()))
-        {
-            match called {
-                Some(called) => {
-                    let returns = called.returns();
-                    let frames = std::iter::repeat_n(frame, returns.len());
-                    outcomes.extend(returns.iter().zip(frames).filter_map(|(returned, frame)| {
-                        self.take_in(frame, routine, arguments, returned)
-                    }));
-                    self.record(called.into_callee());
-                }
-                None => {
-                    let entry = self.entry(&frame, routine, arguments, values);
-                    outcomes.extend(match is_recursive(routine) {
-                        true => self.recurse(frame, routine, entry),
-                        false => self.summarise(frame, routine, entry),
-                    });
-                }
+        let (recursive, outside): (SmallVec<[RoutineId; 2]>, SmallVec<_>) = routines.iter().copied().partition(|&r| is_recursive(r));
+        let mut summarised = SmallVec::<[RoutineId; 2]>::new();
+        for routine in recursive {
+            let entry = self.recursive_entry(&frame, routine, arguments, values);
+            self.record(Callee::Handed(routine, Box::new(entry)));
+            match caller.cycle {
+                Some(returns) => outcomes.extend(returns.of(setting, routine).map(|r| self.resume(frame.clone(), routine, r))),
+                None => summarised.push(routine),
             }
+            join_alike(&mut outcomes, split);
+        }
+        let inlined: &[RoutineId] = if inlines { &outside } else { &[] };
+        for &routine in &outside[inlined.len()..] {
+            self.hand_over(&frame, routine, arguments, values);
+            summarised.push(routine);
+        }
+        if summarised.iter().any(|&routine| setting.may_return(routine)) {
+            outcomes.push(self.summarise(frame.clone(), &summarised));
+        }
+
+        let inline = |&routine: &RoutineId| {
+            caller.solver.call(routine, self.entry(&frame, routine, arguments, values), caller.depth - 1, split)
+        };
+        let cost = || inlined.iter().fold(0u64, |sum, &r| sum.saturating_add(setting.budget.cost(r)));
+        let called: SmallVec<[Called; 1]> = match inlined.len() > 1 && cost() >= PARALLEL_COST {
+            true => setting.executor.map(inlined, inline).into(),
+            false => inlined.iter().map(inline).collect(),
+        };
+        let mut frames = std::iter::repeat_n(frame, called.iter().map(|called| called.returns().len()).sum());
+        for (&routine, called) in inlined.iter().zip(called) {
+            let returns = called.returns().iter().zip(&mut frames);
+            outcomes.extend(returns.filter_map(|(returned, frame)| self.take_in(frame, routine, arguments, returned)));
+            self.record(called.into_callee());
             // Many callees would otherwise multiply the work in the rest of the block.
             if routines.len() > 1 {
                 join_alike(&mut outcomes, split);
@@ -70,26 +71,24 @@ impl Interpreter<'_> {
     }
 
     /// Hands a call over, to be solved with the routine's other summarised calls.
-    pub(crate) fn summarise(
-        &mut self,
-        mut frame: Frame,
-        routine: RoutineId,
-        entry: Entry,
-    ) -> Option<Outcome> {
-        self.record(Callee::Handed(routine, Box::new(entry)));
-        self.setting.may_return(routine).then_some(())?;
-        let effects = self.setting.footprint(routine);
-        self.forget_lengths_in(&mut frame, effects);
-        frame.memory.havoc(
-            self.setting,
-            &effects.written_on_return,
-            &effects.freed_on_return,
-            &mut frame.registers,
-        );
-        Some(Outcome { frame, results: smallvec![], again: false })
+    pub(crate) fn hand_over(&mut self, frame: &Frame, routine: RoutineId, arguments: &[Argument], values: &[Value]) {
+        self.record(Callee::Handed(routine, Box::new(self.entry(frame, routine, arguments, values))));
     }
 
-    pub(crate) fn entry(
+    /// The state after a call to any of `routines`, from their footprints alone.
+    fn summarise(&self, mut frame: Frame, routines: &[RoutineId]) -> Outcome {
+        let returning = routines.iter().filter(|&&routine| self.setting.may_return(routine));
+        let mut groups: SmallVec<[usize; 2]> = returning.map(|&routine| self.setting.groups.of(routine)).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        for effects in groups.into_iter().map(|group| &self.setting.effects.of_group[group]) {
+            self.forget_lengths_in(&mut frame, effects);
+            frame.memory.havoc(self.setting, &effects.written_on_return, &effects.freed_on_return, &mut frame.registers);
+        }
+        Outcome { frame, results: smallvec![], again: false }
+    }
+
+    fn entry(
         &self,
         frame: &Frame,
         routine: RoutineId,
@@ -171,28 +170,25 @@ impl Interpreter<'_> {
         });
     }
 
-    /// A call within a cycle of the call graph. The caller's frame joins the old ones of its sites
-    /// for as long as the call lasts, so that each activation has a frame of its own.
-    fn recurse(
-        &mut self,
-        mut frame: Frame,
-        routine: RoutineId,
-        mut entry: Entry,
-    ) -> Option<Outcome> {
-        let setting = self.setting;
-        let escaping = || self.routine.locals.clone().filter(|&site| setting.site(site).escapes);
-        let aging: Fates =
-            escaping().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect();
-        escaping().for_each(|site| _ = memory::age(&mut entry.objects, site));
-        entry.rename(&aging);
-        let Some(returns) = self.activation.cycle else {
-            return self.summarise(frame, routine, entry);
-        };
-        self.record(Callee::Handed(routine, Box::new(entry)));
+    /// The locals of this routine that a recursive call may reach.
+    fn escaping_locals(&self) -> impl Iterator<Item = SiteId> {
+        self.routine.locals.clone().filter(|&site| self.setting.site(site).escapes)
+    }
 
-        let mut returned = returns.of(setting, routine)?.clone();
+    /// The entry of a call within a cycle of the call graph. The caller's frame joins the old ones of
+    /// its sites for as long as the call lasts, so that each activation has a frame of its own.
+    fn recursive_entry(&self, frame: &Frame, routine: RoutineId, arguments: &[Argument], values: &[Value]) -> Entry {
+        let mut entry = self.entry(frame, routine, arguments, values);
+        self.escaping_locals().for_each(|site| _ = memory::age(&mut entry.objects, site));
+        entry.rename(&self.escaping_locals().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect());
+        entry
+    }
+
+    /// The state after a recursive call that returns so.
+    fn resume(&self, mut frame: Frame, routine: RoutineId, returned: &Return) -> Outcome {
+        let (setting, mut returned) = (self.setting, returned.clone());
         let resuming: Fates =
-            escaping().map(|site| (ObjectId::new(site, Age::Old), STAYS | RESUMES)).collect();
+            self.escaping_locals().map(|site| (ObjectId::new(site, Age::Old), STAYS | RESUMES)).collect();
         memory::rename(&mut returned.memory.objects, &resuming, |_| true);
         resuming.rename_values(&mut returned.results);
         let (effects, fates) = (setting.footprint(routine), &returned.memory.fates);
@@ -211,7 +207,7 @@ impl Interpreter<'_> {
             }
         });
         memory::merge_objects(&mut frame.memory.objects, &returned.memory.objects, Merge::Join);
-        Some(Outcome { frame, results: returned.results, again: false })
+        Outcome { frame, results: returned.results, again: false }
     }
 }
 

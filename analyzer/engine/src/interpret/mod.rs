@@ -7,6 +7,7 @@ mod branch;
 mod bytes;
 mod call;
 mod compare;
+mod filled;
 mod inline;
 mod refine;
 mod varargs;
@@ -296,7 +297,7 @@ impl Interpreter<'_> {
     /// The value of an operand that must be initialised, as the program goes on with it.
     pub(crate) fn settled(&mut self, frame: &Frame, operand: &Operand) -> Value {
         match self.used(frame, operand) {
-            value @ Value { uninitialized: 0, .. } => value,
+            value @ Value { uninitialized: 0, .. } => Value { suspect: false, ..value },
             Value { scalar: Scalar::Pointer(pointer), .. } => pointer.into(),
             _ => Value::ANY,
         }
@@ -323,5 +324,5 @@ impl Interpreter<'_> {
 #[inline]
 pub(crate) fn is_initialized(value: &Value) -> Truth {
     let garbage = value.uninitialized != 0;
-    Truth { may_hold: !garbage || value.scalar != Scalar::Nothing, may_fail: garbage }
+    Truth { may_hold: !garbage || value.scalar != Scalar::Nothing, may_fail: garbage || value.suspect }
 }

@@ -50,9 +50,15 @@ impl Interpreter<'_> {
         fuel: u8,
     ) -> Option<()> {
         let Some(register) = operand.var() else { return Some(()) };
-        let old = frame.registers[register.index()];
-        let scalar = match (old.scalar, new.scalar) {
-            // Garbage may be anything again the next time that it is read.
+        let before = frame.registers[register.index()];
+let old = match (before.scalar, new.scalar) {
+    // A machine holds one value even where it is garbage, so a guard on it still counts.
+    (Scalar::Int(_) | Scalar::Any, Scalar::Int(int)) if before.uninitialized == Value::all_bits(int.bits().into()) => {
+        Value { suspect: true, ..before.to_int(int.bits()).into() }
+    }
+    _ => before,
+};
+let scalar = match (old.scalar, new.scalar) {
             (Scalar::Pointer(known), Scalar::Pointer(new))
                 if !known.has_address() && new.unknown =>
             {
@@ -64,10 +70,10 @@ impl Interpreter<'_> {
             (Scalar::Any, _) | (Scalar::Float(_), Scalar::Float(_)) => new.scalar,
             _ => old.scalar,
         };
-        let argc = if old.argc == ArgcLink::None { new.argc } else { old.argc };
+        let argc = old.argc.meet(new.argc);
         let value =
             Value { scalar: if scalar == Scalar::Any { old.scalar } else { scalar }, argc, ..old };
-        if value == old {
+        if value == before {
             return Some(());
         }
         frame.registers[register.index()] = value;
@@ -128,7 +134,15 @@ impl Interpreter<'_> {
                     fuel,
                 )
             }
-            (Op::Binary { op, left, right, .. }, Scalar::Int(result)) => {
+            (Op::Binary { op, left, right, .. }, Scalar::Int(int)) => {
+                let step = match (op, *right) {
+                    (BinaryOp::Add, Operand::Int { value: step @ 0..8, .. }) => Some(step),
+                    _ => None,
+                };
+                if let Some(step) = step.filter(|_| result.argc != ArgcLink::None && int.signed().0 >= 0) {
+                    self.refine(frame, left, Value { argc: result.argc.plus(-step), ..Value::ANY }, fuel)?;
+                }
+                let result = int;
                 self.refine_binary(frame, *op, (left, right), &result, fuel)
             }
             (Op::Offset { base, bytes, indices, .. }, Scalar::Pointer(result)) => {
@@ -181,6 +195,10 @@ impl Interpreter<'_> {
                     )?,
                     y,
                 )
+            }
+            BinaryOp::And if *result == zero && let Some(mask @ ..0) = y.as_constant() => (x.within(0, !mask)?, y),
+            BinaryOp::UnsignedDiv | BinaryOp::SignedDiv | BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight => {
+                (dividends(op, &x, &y, result)?, y)
             }
             _ => return Some(()),
         };
@@ -366,6 +384,25 @@ impl Interpreter<'_> {
         if scalar != old.scalar {
             frame.registers[register.index()].scalar = scalar;
             frame.refined |= 1 << (register.0 % 64);
+        }
+    }
+}
+
+/// The members of `x` that a division or a right shift by `y` may take into `result`, or more.
+fn dividends(op: BinaryOp, x: &Int, y: &Int, result: &Int) -> Option<Int> {
+    let divisor = match (op, y.as_constant()) {
+        (BinaryOp::UnsignedDiv | BinaryOp::SignedDiv, Some(divisor @ 1..)) => divisor,
+        (BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight, Some(count @ 0..64)) if count < x.bits().into() => 1 << count,
+        _ => return Some(*x),
+    };
+    let (lo, hi) = result.signed();
+    match op {
+        _ if x.bits() > 64 => Some(*x),
+        BinaryOp::SignedDiv if lo <= 0 => x.within(lo * divisor - (divisor - 1), hi * divisor + divisor - 1),
+        BinaryOp::SignedDiv | BinaryOp::ArithmeticShiftRight => x.within(lo * divisor, hi * divisor + divisor - 1),
+        _ => {
+            let ((lo, hi), divisor) = (result.unsigned(), divisor as u128);
+            x.within_unsigned(lo * divisor, hi * divisor + divisor - 1)
         }
     }
 }

@@ -85,7 +85,7 @@ impl Interpreter<'_> {
         let failed = Outcome::new(frame.clone(), Int::range(call.bits, 1, 255));
         self.take_effects(&mut frame, call, true);
         for routine in routines {
-            self.summarise(frame.clone(), routine, self.entry(&frame, routine, &[], &arguments));
+            self.hand_over(&frame, routine, &[], &arguments);
             let effects = self.setting.footprint(routine);
             frame.memory.havoc(
                 self.setting,

@@ -119,7 +119,10 @@ impl Effects {
         for touched in found.touched.iter().flatten() {
             effects.all.add(found, touched.touch, touched.sites, true);
         }
-        effects.find_hazards(found);
+        if found.roots.is_library {
+    effects.all.add(found, Touch::Unknown, found.escaped, true);
+}
+effects.find_hazards(found);
         effects
     }
 

@@ -4,6 +4,7 @@ mod budget;
 mod effects;
 mod groups;
 mod routine;
+mod schedule;
 mod sites;
 mod statics;
 
@@ -13,12 +14,13 @@ use std::time::Instant;
 use fixedbitset::FixedBitSet;
 use parfix_domains::{Map, Object};
 use parfix_ir::{Body, Function, FunctionId, Op, Operand, Program, Type};
-use runtime::{Executor, Plan};
+use runtime::Executor;
 
 pub(crate) use budget::Budget;
 pub(crate) use effects::{Effects, Footprint, Hazards};
 pub(crate) use groups::Groups;
 pub(crate) use routine::{CallSite, Callee, Roots, Routine, RoutineId};
+pub(crate) use schedule::Schedule;
 pub(crate) use sites::{LibraryObject, Site, SiteId, SiteKind, StaticSites};
 pub(crate) use statics::{STREAM_BYTES, external, external_target};
 
@@ -50,7 +52,7 @@ pub(crate) struct Setting<'a> {
     /// Whether the program may leave the "C" locale.
     pub sets_locale: bool,
     /// By routine, made on first use.
-    plans: Vec<OnceLock<Plan>>,
+    schedules: Vec<OnceLock<Schedule>>,
 }
 
 impl<'a> Setting<'a> {
@@ -89,7 +91,7 @@ impl<'a> Setting<'a> {
             statics,
             sites,
             sets,
-            plans: routines.iter().map(|_| OnceLock::new()).collect(),
+            schedules: routines.iter().map(|_| OnceLock::new()).collect(),
             routines,
             roots,
             groups,
@@ -137,11 +139,8 @@ impl<'a> Setting<'a> {
         self.returning[self.routines[routine].function.index()].contains(0)
     }
 
-    pub(crate) fn plan(&self, routine: RoutineId) -> &Plan {
-        self.plans[routine].get_or_init(|| {
-            let costs = self.budget.block_costs(self, routine);
-            Plan::with_costs(&self.code(routine).graph, |block| costs[block])
-        })
+    pub(crate) fn schedule(&self, routine: RoutineId) -> &Schedule {
+        self.schedules[routine].get_or_init(|| Schedule::new(self, routine))
     }
 
     pub(crate) fn pointer_bytes(&self) -> u32 {

@@ -1,0 +1,39 @@
+//! How the fixpoint of a routine is run, given what it inlines.
+
+use runtime::Plan;
+use rustc_hash::FxHashMap;
+
+use super::{RoutineId, Setting};
+
+/// Each threshold may cost an iteration, so only a cheap routine takes those of its callees.
+const MAX_COST_FOR_THRESHOLDS: u64 = 20_000;
+const MAX_THRESHOLDS: usize = 8;
+
+pub(crate) struct Schedule {
+    pub plan: Plan,
+    /// The cost of one run of each block.
+    pub costs: Vec<u64>,
+    /// By head: where widening stops for memory, sorted.
+    thresholds: FxHashMap<usize, Vec<i128>>,
+}
+
+impl Schedule {
+    pub(super) fn new(setting: &Setting, routine: RoutineId) -> Schedule {
+        let (code, costs) = (setting.code(routine), setting.budget.block_costs(setting, routine));
+        let cheap = setting.budget.cost(routine) <= MAX_COST_FOR_THRESHOLDS;
+        let mut thresholds: FxHashMap<usize, Vec<i128>> = code.order.heads().map(|head| (head, code.bounds.of_memory(head).to_vec())).collect();
+        for (site, &(block, _)) in setting.routines[routine].calls.iter().zip(&code.calls).filter(|_| cheap) {
+            let Some(known) = code.order.head(block).and_then(|head| thresholds.get_mut(&head)) else { continue };
+            for &stop in site.routines().flat_map(|callee| setting.code(callee).bounds.of_cells()) {
+                if let (Err(at), true) = (known.binary_search(&stop), known.len() < MAX_THRESHOLDS) {
+                    known.insert(at, stop);
+                }
+            }
+        }
+        Schedule { plan: Plan::with_costs(&code.graph, |block| costs[block]), costs, thresholds }
+    }
+
+    pub(crate) fn thresholds(&self, head: usize) -> &[i128] {
+        self.thresholds.get(&head).map_or(&[], |thresholds| thresholds)
+    }
+}
