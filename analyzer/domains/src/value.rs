@@ -24,7 +24,7 @@ pub enum ArgcLink {
     #[default]
     None,
     /// It is at most `argc` plus this.
- AtMost(i8),
+    AtMost(i8),
     /// It is equal.
     Equal,
 }
@@ -73,8 +73,8 @@ pub struct Value {
     pub uninitialized: u64,
     /// How it stands to `argc`.
     pub argc: ArgcLink,
-/// Whether it may be garbage that a test has looked at. `scalar` covers that garbage.
-pub suspect: bool,
+    /// Whether it may be garbage that a test has looked at. `scalar` covers that garbage.
+    pub suspect: bool,
 }
 
 impl Scalar {
@@ -229,7 +229,12 @@ impl Value {
             _ => Scalar::Any,
         };
         let (argc, suspect) = (self.argc.join(new.argc), self.suspect | new.suspect);
-        Value { uninitialized: self.uninitialized | new.uninitialized, argc, suspect, ..scalar.into() }
+        Value {
+            uninitialized: self.uninitialized | new.uninitialized,
+            argc,
+            suspect,
+            ..scalar.into()
+        }
     }
 
     /// The `count` bytes of a value of `bytes` that start at its `first` least significant byte.

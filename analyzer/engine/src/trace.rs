@@ -91,7 +91,11 @@ impl Trace {
         self.reached = self.reached.max(other.reached);
         self.verdicts.extend(other.verdicts);
         self.calls.extend(other.calls);
-        let is_new = |alarm: &Alarm| self.alarms.iter().all(|known| (known.position, known.check) != (alarm.position, alarm.check));
+        let is_new = |alarm: &Alarm| {
+            self.alarms
+                .iter()
+                .all(|known| (known.position, known.check) != (alarm.position, alarm.check))
+        };
         let new: Vec<Alarm> = other.alarms.into_iter().filter(is_new).collect();
         self.alarms.extend(new);
     }

@@ -160,8 +160,11 @@ impl Contents {
 
     /// The pointers that it holds.
     pub fn pointers(&self) -> impl Iterator<Item = &Pointer> {
-        let values = self.cells.iter().map(|c| &c.value).chain(self.smears.iter().map(|s| &s.value));
-        values.filter_map(|value| if let Scalar::Pointer(pointer) = &value.scalar { Some(pointer) } else { None })
+        let values =
+            self.cells.iter().map(|c| &c.value).chain(self.smears.iter().map(|s| &s.value));
+        values.filter_map(|value| {
+            if let Scalar::Pointer(pointer) = &value.scalar { Some(pointer) } else { None }
+        })
     }
 
     /// The same with each pointer replaced by what `replace` gives, or `None` if it gives nothing.

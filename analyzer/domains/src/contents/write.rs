@@ -122,11 +122,18 @@ impl Contents {
         let is_set = |place: &Offset, bytes: u32| {
             let (within, start) = ((place.lo() - at.lo()).rem_euclid(stride), at.lo());
             let dense = matches!(fields, [(0, size)] if *size == stride);
-            let in_field = |&(offset, size): &(i64, i64)| offset <= within && within + i64::from(bytes) <= offset + size;
-            start <= place.lo() && place.hi() + i64::from(bytes) <= at.hi() + stride
-                && (dense || place.stride().is_multiple_of(stride as u64) && fields.iter().any(in_field))
+            let in_field = |&(offset, size): &(i64, i64)| {
+                offset <= within && within + i64::from(bytes) <= offset + size
+            };
+            start <= place.lo()
+                && place.hi() + i64::from(bytes) <= at.hi() + stride
+                && (dense
+                    || place.stride().is_multiple_of(stride as u64) && fields.iter().any(in_field))
         };
-        let cells = self.cells.iter_mut().map(|cell| (Offset::exact(cell.offset), cell.bytes, &mut cell.value));
+        let cells = self
+            .cells
+            .iter_mut()
+            .map(|cell| (Offset::exact(cell.offset), cell.bytes, &mut cell.value));
         let smears = self.smears.iter_mut().map(|smear| (smear.at, smear.bytes, &mut smear.value));
         for (place, bytes, value) in cells.chain(smears) {
             if value.scalar != Scalar::Nothing && is_set(&place, bytes) {
@@ -141,7 +148,11 @@ impl Contents {
         let mut start = 0;
         for &(offset, size) in fields.iter().chain(&[(stride, 0)]) {
             if start < offset.min(stride) {
-                self.fill_each(&at.plus(&Offset::exact(start)), (offset.min(stride) - start) as u32, Fill::GARBAGE);
+                self.fill_each(
+                    &at.plus(&Offset::exact(start)),
+                    (offset.min(stride) - start) as u32,
+                    Fill::GARBAGE,
+                );
             }
             start = start.max(offset + size);
         }

@@ -167,13 +167,17 @@ fn handed_within<'r>(
 /// One entry for each callee, with just the objects that it may touch. Calls are joined in order.
 pub(super) fn join_by_callee(
     setting: &Setting,
-    mut calls: Vec<(RoutineId, Entry)>, summarised: bool) -> Vec<(RoutineId, Entry)> {
+    mut calls: Vec<(RoutineId, Entry)>,
+    summarised: bool,
+) -> Vec<(RoutineId, Entry)> {
     calls.sort_by_key(|call| call.0);
     let mut joined: Vec<(RoutineId, Entry)> = Vec::new();
     for (routine, mut entry) in calls {
         entry.objects = memory::restrict(&entry.objects, &setting.footprint(routine).touched);
-        if summarised { entry.drop_unreachable(setting); }
-match joined.last_mut().filter(|last| last.0 == routine) {
+        if summarised {
+            entry.drop_unreachable(setting);
+        }
+        match joined.last_mut().filter(|last| last.0 == routine) {
             Some(last) => last.1.merge(&entry, Merge::Join),
             None => joined.push((routine, entry)),
         }

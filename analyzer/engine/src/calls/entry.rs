@@ -1,7 +1,7 @@
 //! What goes into a routine, and what comes out.
 
 use parfix_domains::relational::Relations;
-use parfix_domains::{Change, ObjectId, Merge, Nullness, Object, Scalar, Value};
+use parfix_domains::{Change, Merge, Nullness, Object, ObjectId, Scalar, Value};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -50,20 +50,32 @@ impl Entry {
     /// Drops the locals and blocks that no known pointer leads to. That is only sound where the
     /// caller does not take in what the callee does to them.
     pub(super) fn drop_unreachable(&mut self, setting: &Setting) {
-        let is_static = |id: ObjectId| !setting.site(id.site()).is_local() && !setting.effects.heap.contains(id.site() as usize);
+        let is_static = |id: ObjectId| {
+            !setting.site(id.site()).is_local()
+                && !setting.effects.heap.contains(id.site() as usize)
+        };
         let mut work: Vec<&Object> = self.varargs.as_deref().into_iter().collect();
         let mut dynamic = 0;
-        self.objects.for_each(|id, object| if is_static(id) { work.push(object) } else { dynamic += 1 });
-        let mut found: Vec<ObjectId> = self.arguments.iter().flat_map(|value| value.to_pointer().targets.as_slice().to_vec()).collect();
+        self.objects
+            .for_each(|id, object| if is_static(id) { work.push(object) } else { dynamic += 1 });
+        let mut found: Vec<ObjectId> = self
+            .arguments
+            .iter()
+            .flat_map(|value| value.to_pointer().targets.as_slice().to_vec())
+            .collect();
         let mut reached = FxHashSet::default();
         while reached.len() < dynamic {
             let new = found.drain(..).filter(|&id| !is_static(id));
             work.extend(new.filter_map(|id| self.objects.get(id).filter(|_| reached.insert(id))));
             let Some(object) = work.pop() else { break };
-            found.extend(object.contents().pointers().flat_map(|pointer| pointer.targets.as_slice()));
+            found.extend(
+                object.contents().pointers().flat_map(|pointer| pointer.targets.as_slice()),
+            );
         }
         if reached.len() < dynamic {
-            self.objects.change(|id, _| if is_static(id) || reached.contains(&id) { Change::Keep } else { Change::Remove });
+            self.objects.change(|id, _| {
+                if is_static(id) || reached.contains(&id) { Change::Keep } else { Change::Remove }
+            });
         }
     }
 

@@ -1,7 +1,5 @@
 //! Making a routine's locals, and ending their lives.
 
-
-
 use parfix_domains::{Age, Contents, Fill, Object, ObjectId, Pointer, Size, Value};
 
 use super::{Entry, Return};
@@ -72,14 +70,16 @@ pub(super) fn drop_unused_blocks(
     if unused.is_empty() {
         return;
     }
-    let keep = |unused: &mut Vec<ObjectId>, pointer: &Pointer| unused.retain(|id| !pointer.targets.as_slice().contains(id));
+    let keep = |unused: &mut Vec<ObjectId>, pointer: &Pointer| {
+        unused.retain(|id| !pointer.targets.as_slice().contains(id))
+    };
     results.iter().for_each(|result| keep(&mut unused, &result.to_pointer()));
     let is_local = |id: ObjectId| {
         id.age() == Age::Recent && setting.routines[routine].locals.contains(&id.site())
     };
     memory.objects.for_each(|id, object| {
         if !is_local(id) && !unused.is_empty() {
- object.contents().pointers().for_each(|pointer| keep(&mut unused, pointer));
+            object.contents().pointers().for_each(|pointer| keep(&mut unused, pointer));
         }
     });
     unused.into_iter().for_each(|id| memory.objects.remove(id));

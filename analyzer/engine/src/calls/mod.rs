@@ -6,7 +6,7 @@
 
 mod cycle;
 mod digest;
-mod doubt;
+
 mod entry;
 mod frame;
 mod memo;
@@ -24,7 +24,7 @@ use smallvec::SmallVec;
 use triomphe::Arc;
 
 pub(crate) use cycle::{Cycle, Returns};
-pub(crate) use doubt::is_doubtful_call;
+
 pub(crate) use entry::{Entry, Return, Values, class_of};
 pub(crate) use record::{Callee, Record};
 pub(crate) use units::Solved;
@@ -149,6 +149,6 @@ impl<'a> Solver<'a> {
     }
 
     fn count_work(&self, routine: RoutineId, steps: u64) {
- self.work[routine].fetch_add(steps, Ordering::Relaxed);
+        self.work[routine].fetch_add(steps, Ordering::Relaxed);
     }
 }

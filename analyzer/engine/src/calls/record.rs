@@ -2,7 +2,7 @@
 
 use triomphe::Arc;
 
-use super::{Cycle, Entry, digest, doubt};
+use super::{Cycle, Entry, digest};
 use crate::Check;
 use crate::code::Assertion;
 use crate::interpret::Output;
@@ -49,9 +49,8 @@ impl Record {
         setting: &Setting,
         routine: RoutineId,
         states: Vec<Option<State>>,
-        mut outputs: Vec<Output>,
+        outputs: Vec<Output>,
     ) -> Record {
-        doubt::demote_doubtful_errors(setting, routine, &mut outputs);
         let count = |length: fn(&Output) -> usize| outputs.iter().map(length).sum();
         let mut record = Record {
             routine,
@@ -93,15 +92,7 @@ impl Record {
             outputs[test].exits.get(exit).is_some_and(|state| state.0.is_some())
         };
         let set = |member: bool| member.then_some(Check::Assertion).into_iter().collect();
-        let in_doubt = |block| doubt::is_behind_doubt(setting, self.routine, outputs, block);
-        let certain = fails
-            && match assertion.passes.iter().any(is_taken) {
-                true => assertion.unconditional && !in_doubt(assertion.block),
-                false => !assertion.tests.iter().any(|&test| {
-                    setting.contextual(self.routine).contains(blocks[test].end as usize)
-                        && in_doubt(test)
-                }),
-            };
+        let certain = fails && (assertion.unconditional || !assertion.passes.iter().any(is_taken));
         let position = assertion.position;
         self.verdicts.push(Verdicts {
             position,

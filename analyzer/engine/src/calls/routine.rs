@@ -21,9 +21,9 @@ struct Flow<'a> {
     code: &'a Code,
     start: State,
     keeps_states: bool,
-/// By head: the rounds that were run one by one when its loop was last entered.
-unrolled: Vec<(usize, Mutex<Vec<Run>>)>,
-steps: AtomicU64,
+    /// By head: the rounds that were run one by one when its loop was last entered.
+    unrolled: Vec<(usize, Mutex<Vec<Run>>)>,
+    steps: AtomicU64,
 }
 
 /// The ways in which a routine returns, apart by their result if `split`, and what it found.
@@ -37,8 +37,9 @@ pub(super) fn solve<'a>(
     let keeps_states = setting.options.fingerprint || setting.options.invariants;
     let start = State(Some(frame::enter(setting, routine, entry)));
     let counted = code.order.heads().filter(|&head| !code.bounds.counters_of(head).is_empty());
-let unrolled = counted.map(|head| (head, Mutex::default())).collect();
-let mut flow = Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
+    let unrolled = counted.map(|head| (head, Mutex::default())).collect();
+    let mut flow =
+        Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
     let solution = match setting.executor.solve(&setting.schedule(routine).plan, &flow) {
         Ok(solution) => solution,
         Err(error) => {
@@ -46,8 +47,8 @@ let mut flow = Flow { activation, code, start, keeps_states, unrolled, steps: At
         }
     };
     let (mut states, mut outputs): (Vec<_>, Vec<_>) = solution.into_parts().unzip();
-flow.add_unrolled(&mut states, &mut outputs);
-activation.solver.count_work(routine, *flow.steps.get_mut());
+    flow.add_unrolled(&mut states, &mut outputs);
+    activation.solver.count_work(routine, *flow.steps.get_mut());
     let mut returns: SmallVec<[Return; 1]> = SmallVec::new();
     let allocates = setting.footprint(routine).allocates;
     for mut returned in flow.returns(&mut outputs, split || allocates) {
@@ -89,7 +90,9 @@ impl Flow<'_> {
                 }
                 let all = &mut outputs[block];
                 all.exits.resize(output.exits.len(), State(None));
-                for ((state, run), exit) in all.exits.iter_mut().zip(&output.exits).zip(&self.code.blocks[block].exits) {
+                for ((state, run), exit) in
+                    all.exits.iter_mut().zip(&output.exits).zip(&self.code.blocks[block].exits)
+                {
                     // Of an edge within the loop, all that is still asked is whether it is taken.
                     if state.0.is_none() || !self.code.order.contains(head, exit.target) {
                         state.join(run);
@@ -148,12 +151,19 @@ impl Problem for Flow<'_> {
 
     fn edge(&self, from: usize, to: usize, after: &Output) -> State {
         let exit = self.code.blocks[from].exit_to(to);
-let mut state = after.exits.get(exit).cloned().unwrap_or_default();
-let order = &self.code.order;
-for (_, runs) in self.unrolled.iter().filter(|(head, _)| order.contains(*head, from) && !order.contains(*head, to)) {
-    lock(runs).iter().filter(|run| run.block == from).for_each(|run| state.join(&run.output.exits[exit]));
-}
-state
+        let mut state = after.exits.get(exit).cloned().unwrap_or_default();
+        let order = &self.code.order;
+        for (_, runs) in self
+            .unrolled
+            .iter()
+            .filter(|(head, _)| order.contains(*head, from) && !order.contains(*head, to))
+        {
+            lock(runs)
+                .iter()
+                .filter(|run| run.block == from)
+                .for_each(|run| state.join(&run.output.exits[exit]));
+        }
+        state
     }
 
     fn strategy(&self, head: usize) -> Strategy {
@@ -171,16 +181,20 @@ state
     }
 
     fn widen(&self, head: usize, ordinal: u32, state: &mut State, next: &State) {
-        let thresholds = self.activation.solver.setting.schedule(self.activation.routine).thresholds(head);
-widening::widen(self.code, thresholds, head, ordinal, state, next);
+        let thresholds =
+            self.activation.solver.setting.schedule(self.activation.routine).thresholds(head);
+        widening::widen(self.code, thresholds, head, ordinal, state, next);
     }
 
     fn enter(&self, head: usize, entering: &mut State) {
-if let Some((_, runs)) = self.unrolled.iter().find(|(counted, _)| *counted == head) {
-    let rounds = unroll(self.activation, head, entering);
-    self.steps.fetch_add(rounds.iter().map(|run| self.code.blocks[run.block].steps.len() as u64 + 1).sum(), Relaxed);
-    *lock(runs) = rounds;
-}
+        if let Some((_, runs)) = self.unrolled.iter().find(|(counted, _)| *counted == head) {
+            let rounds = unroll(self.activation, head, entering);
+            self.steps.fetch_add(
+                rounds.iter().map(|run| self.code.blocks[run.block].steps.len() as u64 + 1).sum(),
+                Relaxed,
+            );
+            *lock(runs) = rounds;
+        }
         if let Some(relations) = entering.relations_mut() {
             relations.start_counter(counter(head));
         }

@@ -85,9 +85,11 @@ impl Solver<'_> {
             constructors.push((routine, cycle));
         }
         if let Some(objects) = objects.as_mut().filter(|_| setting.roots.is_library) {
-    memory::blur(setting, objects, |site| setting.effects.unknown.written.contains(site as usize));
-}
-let mut any_time = setting.initial.clone();
+            memory::blur(setting, objects, |site| {
+                setting.effects.unknown.written.contains(site as usize)
+            });
+        }
+        let mut any_time = setting.initial.clone();
         memory::blur(setting, &mut any_time, |site| {
             setting.effects.all.written.contains(site as usize)
         });
@@ -108,7 +110,9 @@ let mut any_time = setting.initial.clone();
             calls.sort_by_key(|call| call.0);
             let calls = join_by_callee(
                 setting,
-                calls.into_iter().map(|(_, routine, entry)| (routine, entry)).collect(), false);
+                calls.into_iter().map(|(_, routine, entry)| (routine, entry)).collect(),
+                false,
+            );
             let called: Vec<RoutineId> = calls.iter().map(|call| call.0).collect();
             if !calls.is_empty() {
                 let cycle = units[group].get_or_init(|| self.solve_cycle(calls, depth, true).0);

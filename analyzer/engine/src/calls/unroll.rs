@@ -35,10 +35,22 @@ struct Unroller<'a> {
 }
 
 /// Runs the first rounds of the loop of `head`, and leaves in `entering` the state after them.
-pub(super) fn unroll<'a>(activation: &'a Activation<'a>, head: usize, entering: &mut State) -> Vec<Run> {
+pub(super) fn unroll<'a>(
+    activation: &'a Activation<'a>,
+    head: usize,
+    entering: &mut State,
+) -> Vec<Run> {
     let setting = activation.solver.setting;
-    let (code, costs) = (setting.code(activation.routine), &setting.schedule(activation.routine).costs);
-    let mut unroller = Unroller { activation, code, costs, arrived: FxHashMap::default(), runs: Vec::new(), spent: 0 };
+    let (code, costs) =
+        (setting.code(activation.routine), &setting.schedule(activation.routine).costs);
+    let mut unroller = Unroller {
+        activation,
+        code,
+        costs,
+        arrived: FxHashMap::default(),
+        runs: Vec::new(),
+        spent: 0,
+    };
     for _ in 0..unroller.rounds(head, entering).unwrap_or(0) {
         let done = unroller.runs.len();
         unroller.arrived.clear();
@@ -61,7 +73,8 @@ impl Unroller<'_> {
         let (live, values) = (&self.code.blocks[head].live, &state.0.as_ref()?.values);
         let counters = self.code.bounds.counters_of(head).iter();
         let distances = counters.filter_map(|counter| {
-            let (start, _) = range(&values[live.binary_search(&counter.var).ok()?]).filter(|(lo, hi)| lo == hi)?;
+            let (start, _) = range(&values[live.binary_search(&counter.var).ok()?])
+                .filter(|(lo, hi)| lo == hi)?;
             let (lo, hi) = match counter.limit {
                 Limit::Constant(limit) => (limit, limit),
                 Limit::Variable(var) => range(&values[live.binary_search(&var).ok()?])?,
@@ -69,19 +82,27 @@ impl Unroller<'_> {
             u64::try_from(start.abs_diff(lo).max(start.abs_diff(hi)) / counter.step).ok()
         });
         let rounds = distances.min().filter(|&rounds| rounds <= MAX_ROUNDS)? + 2;
-        let cost = self.code.order.component(head).fold(0, |sum: u64, block| sum.saturating_add(self.costs[block]));
+        let cost = self
+            .code
+            .order
+            .component(head)
+            .fold(0, |sum: u64, block| sum.saturating_add(self.costs[block]));
         (self.spent.saturating_add(cost.saturating_mul(rounds)) <= MAX_COST).then_some(rounds)
     }
 
     /// Runs the body once. Fails if it costs too much, or an inner loop does not come to its end.
     fn round(&mut self, head: usize) -> Option<()> {
         let order = &self.code.order;
-        for block in order.component(head).filter(|&block| block == head || order.parent(block) == Some(head)) {
+        for block in order
+            .component(head)
+            .filter(|&block| block == head || order.parent(block) == Some(head))
+        {
             if block == head || !order.is_head(block) {
                 self.run(block)?;
                 continue;
             }
-            let mut rounds = self.arrived.get(&block).map_or(Some(0), |state| self.rounds(block, state))?;
+            let mut rounds =
+                self.arrived.get(&block).map_or(Some(0), |state| self.rounds(block, state))?;
             while order.component(block).any(|inner| self.arrived.contains_key(&inner)) {
                 rounds = rounds.checked_sub(1)?;
                 self.round(block)?;
@@ -93,8 +114,17 @@ impl Unroller<'_> {
     fn run(&mut self, block: usize) -> Option<()> {
         let Some(before) = self.arrived.remove(&block) else { return Some(()) };
         self.spent += self.costs[block];
-        let output = run_block(self.activation, block, before.0.as_ref().filter(|_| self.spent <= MAX_COST)?);
-        for (exit, state) in self.code.blocks[block].exits.iter().zip(&output.exits).filter(|exit| exit.1.0.is_some()) {
+        let output = run_block(
+            self.activation,
+            block,
+            before.0.as_ref().filter(|_| self.spent <= MAX_COST)?,
+        );
+        for (exit, state) in self.code.blocks[block]
+            .exits
+            .iter()
+            .zip(&output.exits)
+            .filter(|exit| exit.1.0.is_some())
+        {
             self.arrived.entry(exit.target).or_default().join(state);
         }
         self.runs.push(Run { block, before, output });

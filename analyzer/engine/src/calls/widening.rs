@@ -13,15 +13,21 @@ const MEMORY_THRESHOLD_ROUNDS: u32 = 3;
 /// From this widening on, whatever still grows becomes unknown.
 const SATURATION_ROUND: u32 = 30;
 
-pub(super) fn widen(code: &Code, for_memory: &[i128], head: usize, ordinal: u32, state: &mut State, next: &State) {
+pub(super) fn widen(
+    code: &Code,
+    for_memory: &[i128],
+    head: usize,
+    ordinal: u32,
+    state: &mut State,
+    next: &State,
+) {
     if ordinal >= SATURATION_ROUND {
         return state
             .merge(next, Merge::Saturate, None, |_, old, new| old.merge(new, Merge::Saturate));
     }
     let live = &code.blocks[head].live;
     let values = next.0.as_ref().map_or(&[][..], |next| &next.values);
-    let thresholds =
-        if ordinal < MEMORY_THRESHOLD_ROUNDS { for_memory } else { &[] };
+    let thresholds = if ordinal < MEMORY_THRESHOLD_ROUNDS { for_memory } else { &[] };
     state.merge(
         next,
         Merge::Widen { thresholds, patient: true },

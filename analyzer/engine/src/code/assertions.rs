@@ -20,7 +20,7 @@ pub(crate) struct Assertion {
 
 pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assertion> {
     let mut assertions = Vec::new();
-    
+
     for (number, block) in blocks.iter().enumerate() {
         let fails = |op| models.builtin_of(op) == Some(Builtin::FailAssertion);
         let Some(step) = block.steps.iter().find(|step| fails(&step.op)) else { continue };

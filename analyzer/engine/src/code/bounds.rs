@@ -37,10 +37,10 @@ pub(crate) struct Counter {
 
 #[derive(Default)]
 pub(crate) struct Bounds {
-/// By head.
-of_loop: FxHashMap<usize, Vec<Counter>>,
-/// The constants that the function compares memory with or wraps indices at, sorted.
-of_cells: Vec<i128>,
+    /// By head.
+    of_loop: FxHashMap<usize, Vec<Counter>>,
+    /// The constants that the function compares memory with or wraps indices at, sorted.
+    of_cells: Vec<i128>,
     of_variable: FxHashMap<Var, SmallVec<[Bound; 2]>>,
     /// By head: the constants that its loop compares memory with, sorted.
     of_memory: FxHashMap<usize, Vec<i128>>,
@@ -53,10 +53,10 @@ of_cells: Vec<i128>,
 impl Bounds {
     pub(super) fn new(blocks: &[Block], order: &Wto) -> Bounds {
         let mut bounds = Bounds::default();
-let (mut steps, mut tests) = (FxHashMap::default(), Vec::new());
+        let (mut steps, mut tests) = (FxHashMap::default(), Vec::new());
         for (number, block) in blocks.iter().enumerate() {
             bounds.add_for_cells(block);
-let Some(head) = order.head(number) else {
+            let Some(head) = order.head(number) else {
                 bounds.add_outside_loops(block);
                 continue;
             };
@@ -66,23 +66,26 @@ let Some(head) = order.head(number) else {
                 ) = origin.step.map(|step| &block.steps[step as usize].op)
                 {
                     bounds.counters.insert(origin.var);
-steps.extend(constant_step(&block.steps[origin.step.unwrap_or(0) as usize].op).map(|step| ((head, origin.var), step)));
+                    steps.extend(
+                        constant_step(&block.steps[origin.step.unwrap_or(0) as usize].op)
+                            .map(|step| ((head, origin.var), step)),
+                    );
                 }
             }
             for step in &block.steps {
                 if let Op::Compare { predicate, left, right, .. } = &step.op {
                     let (rising, falling) = stops(*predicate);
                     bounds.add(block, head, (left, right), (rising, falling), &mut tests);
-bounds.add(block, head, (right, left), (-falling, -rising), &mut tests);
+                    bounds.add(block, head, (right, left), (-falling, -rising), &mut tests);
                 }
             }
         }
         for (head, var, limit) in tests {
-    if let Some(&step) = steps.get(&(head, var)) {
-        bounds.of_loop.entry(head).or_default().push(Counter { var, step, limit });
-    }
-}
-bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
+            if let Some(&step) = steps.get(&(head, var)) {
+                bounds.of_loop.entry(head).or_default().push(Counter { var, step, limit });
+            }
+        }
+        bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
         bounds
     }
 
@@ -109,14 +112,40 @@ bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
     fn add_for_cells(&mut self, block: &Block) {
         for step in &block.steps {
             let stop = match &step.op {
-                Op::Binary { op: BinaryOp::SignedRem | BinaryOp::UnsignedRem, right: Operand::Int { value: modulus @ 3.., .. }, .. } => modulus - 1,
-                Op::Binary { op: BinaryOp::And, left, right: Operand::Int { value: mask @ 3.., .. }, .. }
-                    if matches!(block.definition(left), Some(Op::Binary { op: BinaryOp::Add, .. })) => *mask,
-                Op::Compare { predicate, left, right: Operand::Int { value: limit @ 2.., .. }, .. }
-                    if matches!(block.definition(left), Some(Op::Load { .. } | Op::Binary { op: BinaryOp::Add, .. })) => limit.saturating_add(stops(*predicate).0.into()),
+                Op::Binary {
+                    op: BinaryOp::SignedRem | BinaryOp::UnsignedRem,
+                    right: Operand::Int { value: modulus @ 3.., .. },
+                    ..
+                } => modulus - 1,
+                Op::Binary {
+                    op: BinaryOp::And,
+                    left,
+                    right: Operand::Int { value: mask @ 3.., .. },
+                    ..
+                } if matches!(
+                    block.definition(left),
+                    Some(Op::Binary { op: BinaryOp::Add, .. })
+                ) =>
+                {
+                    *mask
+                }
+                Op::Compare {
+                    predicate,
+                    left,
+                    right: Operand::Int { value: limit @ 2.., .. },
+                    ..
+                } if matches!(
+                    block.definition(left),
+                    Some(Op::Load { .. } | Op::Binary { op: BinaryOp::Add, .. })
+                ) =>
+                {
+                    limit.saturating_add(stops(*predicate).0.into())
+                }
                 _ => continue,
             };
-            if let (Err(at), true) = (self.of_cells.binary_search(&stop), self.of_cells.len() < MAX_BOUNDS) {
+            if let (Err(at), true) =
+                (self.of_cells.binary_search(&stop), self.of_cells.len() < MAX_BOUNDS)
+            {
                 self.of_cells.insert(at, stop);
             }
         }
@@ -143,7 +172,10 @@ bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
         &mut self,
         block: &Block,
         head: usize,
-        (tested, limit): (&Operand, &Operand), stops: (i8, i8), tests: &mut Vec<(usize, Var, Limit)>) {
+        (tested, limit): (&Operand, &Operand),
+        stops: (i8, i8),
+        tests: &mut Vec<(usize, Var, Limit)>,
+    ) {
         let limit = match *uncast(block, limit) {
             Operand::Int { value, .. } => Limit::Constant(value),
             Operand::Global { offset, .. } | Operand::Slot { offset, .. } => {
@@ -156,8 +188,8 @@ bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
         let mut tested = uncast(block, tested);
         while let Some(register) = tested.var() {
             let var = block.registers[register.index()].var;
-tests.push((head, var, limit));
-let known = self.of_variable.entry(var).or_default();
+            tests.push((head, var, limit));
+            let known = self.of_variable.entry(var).or_default();
             if known.len() < MAX_BOUNDS && !known.contains(&bound) {
                 known.push(bound);
             }
@@ -183,7 +215,9 @@ let known = self.of_variable.entry(var).or_default();
 fn constant_step(op: &Op) -> Option<u128> {
     match op {
         Op::Binary { right: Operand::Int { value, .. }, .. } => Some(value.unsigned_abs()),
-        Op::Offset { bytes, indices, .. } if indices.is_empty() => Some(bytes.unsigned_abs().into()),
+        Op::Offset { bytes, indices, .. } if indices.is_empty() => {
+            Some(bytes.unsigned_abs().into())
+        }
         _ => None,
     }
     .filter(|&step| step > 0)

@@ -8,12 +8,20 @@ use crate::library::Models;
 
 /// The positions that read a value derived from a parameter, from memory other than a local, or from
 /// the result of one of the program's functions. Other values come from constants and from input.
-pub(super) fn contextual_positions(body: &Body, blocks: &[Block], models: &Models) -> FixedBitSet {
+pub(super) fn contextual_positions(
+    body: &Body,
+    is_main: bool,
+    blocks: &[Block],
+    models: &Models,
+) -> FixedBitSet {
     let mut variables = FixedBitSet::with_capacity(body.vars.len());
-    variables.extend(body.parameters.iter().map(|var| var.index()));
+    variables.extend(body.parameters.iter().filter(|_| !is_main).map(|var| var.index()));
     let mut positions = FixedBitSet::with_capacity(blocks.last().map_or(0, |b| b.end as usize + 1));
-    let variadic = blocks.iter().flat_map(|block| &block.steps).any(|step| matches!(step.op, Op::VaStart { .. }));
-let mut changed = true;
+    let variadic = blocks
+        .iter()
+        .flat_map(|block| &block.steps)
+        .any(|step| matches!(step.op, Op::VaStart { .. }));
+    let mut changed = true;
     while std::mem::take(&mut changed) {
         for block in blocks {
             let mut registers: Vec<bool> =
@@ -26,7 +34,9 @@ let mut changed = true;
                 step.op.operands(|operand| contextual |= reads(&registers, operand));
                 positions.set(step.position as usize, contextual);
                 contextual |= match &step.op {
-                    Op::Load { address, .. } => variadic || !matches!(address, Operand::Slot { .. }),
+                    Op::Load { address, .. } => {
+                        variadic || !matches!(address, Operand::Slot { .. })
+                    }
                     Op::Call(_) => models.of_call(&step.op).is_none(),
                     _ => false,
                 };

@@ -62,11 +62,11 @@ pub(crate) struct Block {
     /// Sorted by target.
     pub exits: Vec<Exit>,
     pub predecessors: Vec<usize>,
-/// For a head, the arrays that its loop sets.
-pub fillings: Vec<Filling>,
-/// Whether it is in such a loop, so that storing garbage must be reported at once.
-pub stores_are_uses: bool,
-/// For a return, the registers of the watched parameters.
+    /// For a head, the arrays that its loop sets.
+    pub fillings: Vec<Filling>,
+    /// Whether it is in such a loop, so that storing garbage must be reported at once.
+    pub stores_are_uses: bool,
+    /// For a return, the registers of the watched parameters.
     pub watched: Vec<Register>,
     /// The steps that only compute, and whose results may outlive the block. They are run again when
     /// a branch learns more of their operands.
@@ -131,12 +131,12 @@ impl Code {
         let Builder { calls, size, catches, .. } = builder;
         blocks.iter_mut().for_each(|block| block.find_deciding_call(far));
         for (from, to) in graph.edges() {
-    if blocks[to].predecessors.last() != Some(&from) {
-        blocks[to].predecessors.push(from);
-    }
-}
-fillings::find(&mut blocks, &order, models);
-let bounds = Bounds::new(&blocks, &order);
+            if blocks[to].predecessors.last() != Some(&from) {
+                blocks[to].predecessors.push(from);
+            }
+        }
+        fillings::find(&mut blocks, &order, models);
+        let bounds = Bounds::new(&blocks, &order);
         let restart_depth = restart_depth(&blocks, &order);
         let assertions = assertions::find(body, &blocks, models);
         Code {
@@ -155,8 +155,9 @@ let bounds = Bounds::new(&blocks, &order);
     }
 
     /// The positions that read values from the calling context. Few functions are ever asked.
-    pub(crate) fn contextual(&self, body: &Body, models: &Models) -> &FixedBitSet {
-        self.contextual.get_or_init(|| context::contextual_positions(body, &self.blocks, models))
+    pub(crate) fn contextual(&self, body: &Body, is_main: bool, models: &Models) -> &FixedBitSet {
+        self.contextual
+            .get_or_init(|| context::contextual_positions(body, is_main, &self.blocks, models))
     }
 
     /// The block that holds a position.
@@ -295,7 +296,13 @@ impl Builder<'_> {
             registers,
             steps,
             terminator,
-            exits, predecessors: Vec::new(), fillings: Vec::new(), stores_are_uses: false, watched, followers }
+            exits,
+            predecessors: Vec::new(),
+            fillings: Vec::new(),
+            stores_are_uses: false,
+            watched,
+            followers,
+        }
     }
 
     fn exits(&self, block: usize) -> Vec<Exit> {

@@ -30,7 +30,7 @@ pub(crate) fn find_returning_blocks(
             .iter()
             .map(|b| code.catches || !b.steps.iter().any(|s| stops(&s.op)))
             .collect();
-        
+
         let mut returning = FixedBitSet::with_capacity(code.blocks.len());
         let returns = |&b: &usize| matches!(code.blocks[b].terminator, Terminator::Return(_));
         let mut work: Vec<usize> = (0..code.blocks.len()).filter(returns).collect();

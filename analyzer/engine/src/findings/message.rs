@@ -4,11 +4,11 @@ use parfix_domains::{Age, ObjectId, Offset, Size};
 use parfix_ir::{BinaryOp, Op, Operand, Type};
 
 use super::names::Names;
+use crate::Check;
 use crate::code::Block;
 use crate::library::standard_name;
 use crate::setting::{RoutineId, Setting, SiteKind};
 use crate::trace::{Alarm, Assumption, Detail};
-use crate::{Check, Status};
 
 pub(super) fn proved(check: Check) -> &'static str {
     match check {
@@ -41,18 +41,12 @@ pub(super) fn explain(
     setting: &Setting,
     routine: RoutineId,
     alarm: &Alarm,
-    status: Status,
+    certain: bool,
 ) -> String {
     let code = setting.code(routine);
     let block = &code.blocks[code.block_at(alarm.position)];
     let op = block.steps.iter().find(|step| step.position == alarm.position).map(|step| &step.op);
-    let wording = Wording {
-        names: Names { setting, routine },
-        block,
-        op,
-        alarm,
-        certain: status == Status::Error,
-    };
+    let wording = Wording { names: Names { setting, routine }, block, op, alarm, certain };
     match wording
         .callee()
         .filter(|_| !matches!(alarm.check, Check::Assertion | Check::Assumption | Check::CallType))

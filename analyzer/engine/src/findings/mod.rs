@@ -1,6 +1,7 @@
 //! From the contexts of the fixpoint to one finding per place and check.
 
 mod coverage;
+mod doubt;
 mod invariants;
 mod message;
 mod names;
@@ -8,7 +9,7 @@ mod names;
 use parfix_ir::{Body, FunctionId, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calls::{Solved, Visit, is_doubtful_call, walk};
+use crate::calls::{Solved, Visit, walk};
 use crate::code::Code;
 use crate::setting::Setting;
 use crate::trace::{Alarm, Detail};
@@ -32,6 +33,8 @@ struct Tally<'r> {
 struct Witness<'r> {
     alarm: &'r Alarm,
     status: Status,
+    /// Whether it fails wherever its context reaches it, although that may be in doubt.
+    is_certain: bool,
     /// The place of its context among the visits.
     visit: usize,
 }
@@ -99,11 +102,17 @@ pub(crate) fn collect(setting: &Setting, solved: &Solved) -> Analysis {
 
 fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[usize]) -> Tally<'r> {
     let mut tally = Tally { reached: vec![0; code.blocks.len()], ..Tally::default() };
-    tally.checked.resize(if numbers.is_empty() { 0 } else { code.size as usize }, CheckSet::default());
+    tally
+        .checked
+        .resize(if numbers.is_empty() { 0 } else { code.size as usize }, CheckSet::default());
     // By position: the checks that some execution may pass.
     let mut passed = tally.checked.clone();
     for record in numbers.iter().map(|&visit| visits[visit].record) {
-        tally.reached.iter_mut().zip(&record.reached).for_each(|(all, &reached)| *all = reached.max(*all));
+        tally
+            .reached
+            .iter_mut()
+            .zip(&record.reached)
+            .for_each(|(all, &reached)| *all = reached.max(*all));
         for verdicts in &record.verdicts {
             let position = verdicts.position as usize;
             tally.checked[position] = tally.checked[position] | verdicts.checked;
@@ -112,13 +121,28 @@ fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[us
     }
     for &visit in numbers {
         let record = visits[visit].record;
-        let certain: Vec<_> = record.verdicts.iter().filter(|verdicts| !verdicts.certain.is_empty()).collect();
+        let certain: Vec<_> =
+            record.verdicts.iter().filter(|verdicts| !verdicts.certain.is_empty()).collect();
         // Of a step's alarms for one check, the last is the certain one.
         for alarm in record.alarms.iter().rev() {
             let Alarm { position, check, .. } = *alarm;
-            let is_certain = certain.iter().any(|verdicts| verdicts.position == position && verdicts.certain.contains(check));
-            let is_error = is_certain && is_credible(setting, visits, visit, position, passed[position as usize].contains(check));
-            let witness = Witness { alarm, status: if is_error { Status::Error } else { Status::Warning }, visit };
+            let is_certain = certain
+                .iter()
+                .any(|verdicts| verdicts.position == position && verdicts.certain.contains(check));
+            let is_error = is_certain
+                && doubt::is_credible(
+                    setting,
+                    visits,
+                    visit,
+                    alarm,
+                    passed[position as usize].contains(check),
+                );
+            let witness = Witness {
+                alarm,
+                status: if is_error { Status::Error } else { Status::Warning },
+                is_certain,
+                visit,
+            };
             let known = tally.alarms.entry((position, check)).or_insert(witness);
             if witness.status > known.status {
                 *known = witness;
@@ -126,19 +150,6 @@ fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[us
         }
     }
     tally
-}
-
-/// Whether a certain failure is an error. One that depends on its context is not, if the way to that
-/// context is a guess among several callees; or, where other contexts pass, if it is in doubt.
-fn is_credible(setting: &Setting, visits: &[Visit], visit: usize, position: u32, others_pass: bool) -> bool {
-    let mut calls = std::iter::successors(visits[visit].caller, |&(caller, _)| visits[caller].caller);
-    let is_doubtful = |(caller, position): (usize, u32)| {
-        let record = visits[caller].record;
-        let mut callees = record.calls.iter().filter(|call| call.0 == position).map(|call| call.1.routine());
-        let first = callees.next();
-        callees.any(|other| Some(other) != first) || others_pass && is_doubtful_call(setting, record, position)
-    };
-    !setting.contextual(visits[visit].record.routine).contains(position as usize) || !calls.any(is_doubtful)
 }
 
 /// One draft per place and check, with the most serious witness.
@@ -186,8 +197,14 @@ fn word(setting: &Setting, visits: &[Visit], draft: &Draft) -> Finding {
         check: draft.check,
         status: draft.witness.map_or(Status::Safe, |witness| witness.status),
         message: match draft.witness {
-            Some(Witness { alarm, status, visit }) => {
-                message::explain(setting, visits[visit].record.routine, alarm, status)
+            Some(Witness { alarm, status, is_certain, visit }) => {
+                let cause =
+                    message::explain(setting, visits[visit].record.routine, alarm, is_certain);
+                if is_certain && status != Status::Error {
+                    format!("{cause}, if this call path can get here")
+                } else {
+                    cause
+                }
             }
             None => message::proved(draft.check).to_owned(),
         },

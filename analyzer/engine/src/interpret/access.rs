@@ -81,13 +81,18 @@ impl<'a> Interpreter<'a> {
         if !(alive && pointer.null == Nullness::Never && i64::from(pointer.valid) >= bytes.hi) {
             return self.doubtful_access(frame, address, bytes);
         }
-        // Naming a variable is no access through a pointer.
-        if address.subject.is_some() {
+        self.pass_access(address.subject);
+        Some(address)
+    }
+
+    /// Records that an access is safe. One that names its variable is no access through a pointer.
+    #[inline]
+    pub(super) fn pass_access(&mut self, subject: Option<Register>) {
+        if subject.is_some() {
             self.check(Check::NullDereference, Truth::of(true), None, || Detail::Plain);
             self.check(Check::UseAfterFree, Truth::of(true), None, || Detail::Plain);
         }
         self.check(Check::BufferOverflow, Truth::of(true), None, || Detail::Plain);
-        Some(address)
     }
 
     fn doubtful_access(
@@ -202,8 +207,10 @@ impl<'a> Interpreter<'a> {
         };
         for index in indices {
             // A struct on the heap may have been given room for a longer last member.
-let trailing = index.trailing_length.filter(|_| self.is_declared(&self.value(frame, address).to_pointer()));
-let Some(length @ 1..) = index.length.or(trailing) else { continue };
+            let trailing = index
+                .trailing_length
+                .filter(|_| self.is_declared(&self.value(frame, address).to_pointer()));
+            let Some(length @ 1..) = index.length.or(trailing) else { continue };
             let int = self.value(frame, &index.value).to_int(self.bits_of(&index.value));
             let inside = int.within(0, i128::from(length) - 1);
             if inside == Some(int) || self.leaves_object(frame, address, index, length) {
@@ -224,10 +231,17 @@ let Some(length @ 1..) = index.length.or(trailing) else { continue };
     fn is_declared(&self, pointer: &Pointer) -> bool {
         let shape = |id: &ObjectId| match self.setting.site(id.site()).kind {
             SiteKind::Global(global) => Some(self.setting.program.globals[global.index()].shape),
-            SiteKind::Slot(routine, slot) => Some(self.setting.body(routine).slot(slot)).filter(|slot| !slot.dynamic).map(|slot| slot.shape),
+            SiteKind::Slot(routine, slot) => Some(self.setting.body(routine).slot(slot))
+                .filter(|slot| !slot.dynamic)
+                .map(|slot| slot.shape),
             _ => None,
         };
-        !pointer.unknown && pointer.targets.as_slice().iter().all(|id| shape(id).is_some_and(|shape| shape.element_bytes != Some(1)))
+        !pointer.unknown
+            && pointer
+                .targets
+                .as_slice()
+                .iter()
+                .all(|id| shape(id).is_some_and(|shape| shape.element_bytes != Some(1)))
     }
 
     /// Whether the array is the whole object, whose own check gives the better message.
@@ -344,9 +358,11 @@ let Some(length @ 1..) = index.length.or(trailing) else { continue };
             let size = self.size_of(frame, LibraryObject::Arguments.id());
             let word = self.setting.pointer_bytes();
             let elements = match indices {
-                [index] if start.offset == Offset::ZERO && index.scale == word.into() => {
-                    self.value(frame, &index.value).argc.excess().map_or(0, |excess| 1 - i64::from(excess))
-                }
+                [index] if start.offset == Offset::ZERO && index.scale == word.into() => self
+                    .value(frame, &index.value)
+                    .argc
+                    .excess()
+                    .map_or(0, |excess| 1 - i64::from(excess)),
                 _ => 0,
             };
             let by_link = if elements > 0 { elements * i64::from(word) - bytes } else { 0 };

@@ -263,11 +263,11 @@ impl Interpreter<'_> {
         let garbage =
             if a.uninitialized | b.uninitialized == 0 { 0 } else { garbage(op, (a, x), (b, y)) };
         let argc = match (op, y.as_constant()) {
-        (Add, Some(step)) if !fits.may_fail => a.argc.plus(step),
-        (Sub, Some(step)) if !fits.may_fail => a.argc.plus(step.saturating_neg()),
-        _ => Default::default(),
-    };
-    let result = int.map(|int| Value { uninitialized: garbage, argc, ..int.into() });
+            (Add, Some(step)) if !fits.may_fail => a.argc.plus(step),
+            (Sub, Some(step)) if !fits.may_fail => a.argc.plus(step.saturating_neg()),
+            _ => Default::default(),
+        };
+        let result = int.map(|int| Value { uninitialized: garbage, argc, ..int.into() });
         (result, fits)
     }
 }

@@ -111,10 +111,12 @@ impl Interpreter<'_> {
     /// Leaves the block by one of its exits.
     pub(super) fn exit(&mut self, mut frame: Frame, exit: usize) {
         self.follow(&mut frame);
-let target = self.block.exits[exit].target;
-if !self.block.fillings.is_empty() && !self.setting.code(self.activation.routine).order.contains(self.number, target) {
-    self.block.fillings.iter().for_each(|filling| _ = self.complete(&mut frame, filling));
-}
+        let target = self.block.exits[exit].target;
+        if !self.block.fillings.is_empty()
+            && !self.setting.code(self.activation.routine).order.contains(self.number, target)
+        {
+            self.block.fillings.iter().for_each(|filling| _ = self.complete(&mut frame, filling));
+        }
         let registers = self.block.exits[exit].registers.iter();
         // A call that throws has no results.
         let values = registers

@@ -40,6 +40,37 @@ impl Interpreter<'_> {
         frame: &mut Frame,
         address: &Operand,
         access: Access,
+        known: Option<&Operand>,
+    ) -> Option<Value> {
+        let Some(known) = known.map(|known| self.value(frame, known)) else {
+            return self.fresh_load(frame, address, access);
+        };
+        // The same bytes were just read or written, so this access succeeds as that one did.
+        if self.value(frame, address).to_pointer().unknown {
+            self.pass_access(address.var());
+            return Some(known);
+        }
+        let fresh = self.fresh_load(frame, address, access)?;
+        Some(match (known.scalar, fresh.scalar) {
+            _ if known.uninitialized != 0 || fresh.suspect => fresh,
+            (Scalar::Int(a), Scalar::Int(b))
+                if a.bits() == b.bits() && fresh.uninitialized == 0 =>
+            {
+                Value { argc: known.argc.meet(fresh.argc), ..a.meet(&b)?.into() }
+            }
+            (Scalar::Pointer(a), Scalar::Pointer(b)) if fresh.uninitialized == 0 => {
+                a.meet(&b).unwrap_or(a).into()
+            }
+            (Scalar::Any, _) if fresh.uninitialized == 0 => fresh,
+            _ => known,
+        })
+    }
+
+    fn fresh_load(
+        &mut self,
+        frame: &mut Frame,
+        address: &Operand,
+        access: Access,
     ) -> Option<Value> {
         let address = self.scalar_access(frame, address, access)?;
         let value = self.read(frame, &address, access.bytes);
@@ -74,7 +105,8 @@ impl Interpreter<'_> {
             Some(Op::Binary { op: BinaryOp::And | BinaryOp::Or, .. })
         );
         let is_use =
-            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits || self.block.stores_are_uses && !in_frame;
+            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits
+                || self.block.stores_are_uses && !in_frame;
         let mut value =
             if is_use { self.settled(frame, operand) } else { self.value(frame, operand) };
         match value.scalar {

@@ -101,7 +101,9 @@ impl Interpreter<'_> {
         x.argc = match relation {
             Relation::Less(sign) if bounded(sign) => b.argc.plus(-1),
             Relation::LessOrEqual(sign) if bounded(sign) => b.argc.plus(0),
-            Relation::NotEqual if b.argc == ArgcLink::Equal && a.argc == ArgcLink::AtMost(0) => b.argc.plus(-1),
+            Relation::NotEqual if b.argc == ArgcLink::Equal && a.argc == ArgcLink::AtMost(0) => {
+                b.argc.plus(-1)
+            }
             _ => ArgcLink::None,
         };
         self.refine(frame, left, x, fuel)?;

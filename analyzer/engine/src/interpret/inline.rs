@@ -29,13 +29,16 @@ impl Interpreter<'_> {
         let is_recursive =
             |routine| setting.groups.of(routine) == setting.groups.of(caller.routine);
         let mut outcomes = Outcomes::new();
-        let (recursive, outside): (SmallVec<[RoutineId; 2]>, SmallVec<_>) = routines.iter().copied().partition(|&r| is_recursive(r));
+        let (recursive, outside): (SmallVec<[RoutineId; 2]>, SmallVec<_>) =
+            routines.iter().copied().partition(|&r| is_recursive(r));
         let mut summarised = SmallVec::<[RoutineId; 2]>::new();
         for routine in recursive {
             let entry = self.recursive_entry(&frame, routine, arguments, values);
             self.record(Callee::Handed(routine, Box::new(entry)));
             match caller.cycle {
-                Some(returns) => outcomes.extend(returns.of(setting, routine).map(|r| self.resume(frame.clone(), routine, r))),
+                Some(returns) => outcomes.extend(
+                    returns.of(setting, routine).map(|r| self.resume(frame.clone(), routine, r)),
+                ),
                 None => summarised.push(routine),
             }
             join_alike(&mut outcomes, split);
@@ -50,17 +53,28 @@ impl Interpreter<'_> {
         }
 
         let inline = |&routine: &RoutineId| {
-            caller.solver.call(routine, self.entry(&frame, routine, arguments, values), caller.depth - 1, split)
+            caller.solver.call(
+                routine,
+                self.entry(&frame, routine, arguments, values),
+                caller.depth - 1,
+                split,
+            )
         };
-        let cost = || inlined.iter().fold(0u64, |sum, &r| sum.saturating_add(setting.budget.cost(r)));
+        let cost =
+            || inlined.iter().fold(0u64, |sum, &r| sum.saturating_add(setting.budget.cost(r)));
         let called: SmallVec<[Called; 1]> = match inlined.len() > 1 && cost() >= PARALLEL_COST {
             true => setting.executor.map(inlined, inline).into(),
             false => inlined.iter().map(inline).collect(),
         };
-        let mut frames = std::iter::repeat_n(frame, called.iter().map(|called| called.returns().len()).sum());
+        let mut frames =
+            std::iter::repeat_n(frame, called.iter().map(|called| called.returns().len()).sum());
         for (&routine, called) in inlined.iter().zip(called) {
             let returns = called.returns().iter().zip(&mut frames);
-            outcomes.extend(returns.filter_map(|(returned, frame)| self.take_in(frame, routine, arguments, returned)));
+            outcomes.extend(
+                returns.filter_map(|(returned, frame)| {
+                    self.take_in(frame, routine, arguments, returned)
+                }),
+            );
             self.record(called.into_callee());
             // Many callees would otherwise multiply the work in the rest of the block.
             if routines.len() > 1 {
@@ -71,19 +85,34 @@ impl Interpreter<'_> {
     }
 
     /// Hands a call over, to be solved with the routine's other summarised calls.
-    pub(crate) fn hand_over(&mut self, frame: &Frame, routine: RoutineId, arguments: &[Argument], values: &[Value]) {
-        self.record(Callee::Handed(routine, Box::new(self.entry(frame, routine, arguments, values))));
+    pub(crate) fn hand_over(
+        &mut self,
+        frame: &Frame,
+        routine: RoutineId,
+        arguments: &[Argument],
+        values: &[Value],
+    ) {
+        self.record(Callee::Handed(
+            routine,
+            Box::new(self.entry(frame, routine, arguments, values)),
+        ));
     }
 
     /// The state after a call to any of `routines`, from their footprints alone.
     fn summarise(&self, mut frame: Frame, routines: &[RoutineId]) -> Outcome {
         let returning = routines.iter().filter(|&&routine| self.setting.may_return(routine));
-        let mut groups: SmallVec<[usize; 2]> = returning.map(|&routine| self.setting.groups.of(routine)).collect();
+        let mut groups: SmallVec<[usize; 2]> =
+            returning.map(|&routine| self.setting.groups.of(routine)).collect();
         groups.sort_unstable();
         groups.dedup();
         for effects in groups.into_iter().map(|group| &self.setting.effects.of_group[group]) {
             self.forget_lengths_in(&mut frame, effects);
-            frame.memory.havoc(self.setting, &effects.written_on_return, &effects.freed_on_return, &mut frame.registers);
+            frame.memory.havoc(
+                self.setting,
+                &effects.written_on_return,
+                &effects.freed_on_return,
+                &mut frame.registers,
+            );
         }
         Outcome { frame, results: smallvec![], again: false }
     }
@@ -177,18 +206,28 @@ impl Interpreter<'_> {
 
     /// The entry of a call within a cycle of the call graph. The caller's frame joins the old ones of
     /// its sites for as long as the call lasts, so that each activation has a frame of its own.
-    fn recursive_entry(&self, frame: &Frame, routine: RoutineId, arguments: &[Argument], values: &[Value]) -> Entry {
+    fn recursive_entry(
+        &self,
+        frame: &Frame,
+        routine: RoutineId,
+        arguments: &[Argument],
+        values: &[Value],
+    ) -> Entry {
         let mut entry = self.entry(frame, routine, arguments, values);
         self.escaping_locals().for_each(|site| _ = memory::age(&mut entry.objects, site));
-        entry.rename(&self.escaping_locals().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect());
+        entry.rename(
+            &self.escaping_locals().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect(),
+        );
         entry
     }
 
     /// The state after a recursive call that returns so.
     fn resume(&self, mut frame: Frame, routine: RoutineId, returned: &Return) -> Outcome {
         let (setting, mut returned) = (self.setting, returned.clone());
-        let resuming: Fates =
-            self.escaping_locals().map(|site| (ObjectId::new(site, Age::Old), STAYS | RESUMES)).collect();
+        let resuming: Fates = self
+            .escaping_locals()
+            .map(|site| (ObjectId::new(site, Age::Old), STAYS | RESUMES))
+            .collect();
         memory::rename(&mut returned.memory.objects, &resuming, |_| true);
         resuming.rename_values(&mut returned.results);
         let (effects, fates) = (setting.footprint(routine), &returned.memory.fates);

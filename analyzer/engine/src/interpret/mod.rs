@@ -165,7 +165,9 @@ impl Interpreter<'_> {
             Op::Offset { base, bytes, indices, .. } => {
                 self.checked_offset(frame, base, *bytes, indices)
             }
-            Op::Load { address, access, .. } => self.load(frame, address, *access)?,
+            Op::Load { address, access, known, .. } => {
+                self.load(frame, address, *access, known.as_ref())?
+            }
             Op::Unknown { .. } => Value::ANY,
             Op::Fault(fault) => return self.fault(*fault),
             writing => return self.execute_writing(frame, writing),
@@ -324,5 +326,8 @@ impl Interpreter<'_> {
 #[inline]
 pub(crate) fn is_initialized(value: &Value) -> Truth {
     let garbage = value.uninitialized != 0;
-    Truth { may_hold: !garbage || value.scalar != Scalar::Nothing, may_fail: garbage || value.suspect }
+    Truth {
+        may_hold: !garbage || value.scalar != Scalar::Nothing,
+        may_fail: garbage || value.suspect,
+    }
 }

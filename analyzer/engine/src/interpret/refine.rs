@@ -51,14 +51,16 @@ impl Interpreter<'_> {
     ) -> Option<()> {
         let Some(register) = operand.var() else { return Some(()) };
         let before = frame.registers[register.index()];
-let old = match (before.scalar, new.scalar) {
-    // A machine holds one value even where it is garbage, so a guard on it still counts.
-    (Scalar::Int(_) | Scalar::Any, Scalar::Int(int)) if before.uninitialized == Value::all_bits(int.bits().into()) => {
-        Value { suspect: true, ..before.to_int(int.bits()).into() }
-    }
-    _ => before,
-};
-let scalar = match (old.scalar, new.scalar) {
+        let old = match (before.scalar, new.scalar) {
+            // A machine holds one value even where it is garbage, so a guard on it still counts.
+            (Scalar::Int(_) | Scalar::Any, Scalar::Int(int))
+                if before.uninitialized == Value::all_bits(int.bits().into()) =>
+            {
+                Value { suspect: true, ..before.to_int(int.bits()).into() }
+            }
+            _ => before,
+        };
+        let scalar = match (old.scalar, new.scalar) {
             (Scalar::Pointer(known), Scalar::Pointer(new))
                 if !known.has_address() && new.unknown =>
             {
@@ -139,8 +141,15 @@ let scalar = match (old.scalar, new.scalar) {
                     (BinaryOp::Add, Operand::Int { value: step @ 0..8, .. }) => Some(step),
                     _ => None,
                 };
-                if let Some(step) = step.filter(|_| result.argc != ArgcLink::None && int.signed().0 >= 0) {
-                    self.refine(frame, left, Value { argc: result.argc.plus(-step), ..Value::ANY }, fuel)?;
+                if let Some(step) =
+                    step.filter(|_| result.argc != ArgcLink::None && int.signed().0 >= 0)
+                {
+                    self.refine(
+                        frame,
+                        left,
+                        Value { argc: result.argc.plus(-step), ..Value::ANY },
+                        fuel,
+                    )?;
                 }
                 let result = int;
                 self.refine_binary(frame, *op, (left, right), &result, fuel)
@@ -196,10 +205,16 @@ let scalar = match (old.scalar, new.scalar) {
                     y,
                 )
             }
-            BinaryOp::And if *result == zero && let Some(mask @ ..0) = y.as_constant() => (x.within(0, !mask)?, y),
-            BinaryOp::UnsignedDiv | BinaryOp::SignedDiv | BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight => {
-                (dividends(op, &x, &y, result)?, y)
+            BinaryOp::And
+                if *result == zero
+                    && let Some(mask @ ..0) = y.as_constant() =>
+            {
+                (x.within(0, !mask)?, y)
             }
+            BinaryOp::UnsignedDiv
+            | BinaryOp::SignedDiv
+            | BinaryOp::LogicalShiftRight
+            | BinaryOp::ArithmeticShiftRight => (dividends(op, &x, &y, result)?, y),
             _ => return Some(()),
         };
         self.refine(frame, left, x.into(), fuel)?;
@@ -392,14 +407,22 @@ let scalar = match (old.scalar, new.scalar) {
 fn dividends(op: BinaryOp, x: &Int, y: &Int, result: &Int) -> Option<Int> {
     let divisor = match (op, y.as_constant()) {
         (BinaryOp::UnsignedDiv | BinaryOp::SignedDiv, Some(divisor @ 1..)) => divisor,
-        (BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight, Some(count @ 0..64)) if count < x.bits().into() => 1 << count,
+        (BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight, Some(count @ 0..64))
+            if count < x.bits().into() =>
+        {
+            1 << count
+        }
         _ => return Some(*x),
     };
     let (lo, hi) = result.signed();
     match op {
         _ if x.bits() > 64 => Some(*x),
-        BinaryOp::SignedDiv if lo <= 0 => x.within(lo * divisor - (divisor - 1), hi * divisor + divisor - 1),
-        BinaryOp::SignedDiv | BinaryOp::ArithmeticShiftRight => x.within(lo * divisor, hi * divisor + divisor - 1),
+        BinaryOp::SignedDiv if lo <= 0 => {
+            x.within(lo * divisor - (divisor - 1), hi * divisor + divisor - 1)
+        }
+        BinaryOp::SignedDiv | BinaryOp::ArithmeticShiftRight => {
+            x.within(lo * divisor, hi * divisor + divisor - 1)
+        }
         _ => {
             let ((lo, hi), divisor) = (result.unsigned(), divisor as u128);
             x.within_unsigned(lo * divisor, hi * divisor + divisor - 1)

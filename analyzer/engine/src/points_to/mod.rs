@@ -201,8 +201,14 @@ impl Builder<'_> {
         // Without `main`, this is a library, and its users may set its exported variables.
         if entries.iter().all(|entry| program.functions[entry.index()].name != "main") {
             self.out.roots.is_library = true;
-            for (_, id) in program.globals.iter().zip(0..).filter(|(global, _)| global.exported && !global.constant) {
-                let address = self.out.graph.address(self.out.statics.global(parfix_ir::GlobalId(id)));
+            for (_, id) in program
+                .globals
+                .iter()
+                .zip(0..)
+                .filter(|(global, _)| global.exported && !global.constant)
+            {
+                let address =
+                    self.out.graph.address(self.out.statics.global(parfix_ir::GlobalId(id)));
                 self.out.graph.flow(address, self.out.escaped);
             }
         }

@@ -33,6 +33,7 @@ pub(crate) struct Budget {
     detached: Vec<bool>,
     /// By routine: how deep the calls that it inlines go.
     heights: Vec<u32>,
+    summarises: bool,
 }
 
 impl Budget {
@@ -60,6 +61,11 @@ impl Budget {
 
     pub(crate) fn is_detached(&self, routine: RoutineId) -> bool {
         self.detached[routine]
+    }
+
+    /// Whether any call is summarised.
+    pub(crate) fn summarises(&self) -> bool {
+        self.summarises
     }
 
     pub(crate) fn height(&self, routine: RoutineId) -> u32 {
@@ -132,6 +138,7 @@ impl Budget {
             exact: vec![false; groups.count()],
             detached: vec![false; count],
             heights: vec![0; count],
+            summarises: false,
         };
         for group in (0..groups.count()).rev() {
             let members = groups.members(group);
@@ -206,6 +213,13 @@ impl Budget {
             let detached = summarised || inexact || depth > max_depth;
             for &member in members {
                 self.detached[member] = detached;
+                self.summarises |= inexact
+                    || depth > max_depth
+                    || self.inlined[member].iter().zip(&setting.routines[member].calls).any(
+                        |(&inlined, site)| {
+                            !inlined && !site.callees.iter().all(|callee| callee.routine.is_none())
+                        },
+                    );
                 for (site, &inlined) in
                     setting.routines[member].calls.iter().zip(&self.inlined[member])
                 {

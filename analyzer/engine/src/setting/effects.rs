@@ -120,9 +120,9 @@ impl Effects {
             effects.all.add(found, touched.touch, touched.sites, true);
         }
         if found.roots.is_library {
-    effects.all.add(found, Touch::Unknown, found.escaped, true);
-}
-effects.find_hazards(found);
+            effects.all.add(found, Touch::Unknown, found.escaped, true);
+        }
+        effects.find_hazards(found);
         effects
     }
 

@@ -132,7 +132,11 @@ impl<'a> Setting<'a> {
     }
 
     pub(crate) fn contextual(&self, routine: RoutineId) -> &FixedBitSet {
-        self.code(routine).contextual(self.body(routine), &self.models)
+        self.code(routine).contextual(
+            self.body(routine),
+            self.function(routine).name == "main",
+            &self.models,
+        )
     }
 
     pub(crate) fn may_return(&self, routine: RoutineId) -> bool {

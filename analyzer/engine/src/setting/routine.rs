@@ -49,8 +49,8 @@ pub(crate) struct Roots {
     pub handlers: Vec<RoutineId>,
     /// Those that unknown functions may call.
     pub escaped: Vec<RoutineId>,
-/// Whether unknown code has run before the entries.
-pub is_library: bool,
+    /// Whether unknown code has run before the entries.
+    pub is_library: bool,
 }
 
 impl Routine {

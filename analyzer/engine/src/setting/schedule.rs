@@ -21,11 +21,18 @@ impl Schedule {
     pub(super) fn new(setting: &Setting, routine: RoutineId) -> Schedule {
         let (code, costs) = (setting.code(routine), setting.budget.block_costs(setting, routine));
         let cheap = setting.budget.cost(routine) <= MAX_COST_FOR_THRESHOLDS;
-        let mut thresholds: FxHashMap<usize, Vec<i128>> = code.order.heads().map(|head| (head, code.bounds.of_memory(head).to_vec())).collect();
-        for (site, &(block, _)) in setting.routines[routine].calls.iter().zip(&code.calls).filter(|_| cheap) {
-            let Some(known) = code.order.head(block).and_then(|head| thresholds.get_mut(&head)) else { continue };
+        let mut thresholds: FxHashMap<usize, Vec<i128>> =
+            code.order.heads().map(|head| (head, code.bounds.of_memory(head).to_vec())).collect();
+        for (site, &(block, _)) in
+            setting.routines[routine].calls.iter().zip(&code.calls).filter(|_| cheap)
+        {
+            let Some(known) = code.order.head(block).and_then(|head| thresholds.get_mut(&head))
+            else {
+                continue;
+            };
             for &stop in site.routines().flat_map(|callee| setting.code(callee).bounds.of_cells()) {
-                if let (Err(at), true) = (known.binary_search(&stop), known.len() < MAX_THRESHOLDS) {
+                if let (Err(at), true) = (known.binary_search(&stop), known.len() < MAX_THRESHOLDS)
+                {
                     known.insert(at, stop);
                 }
             }
