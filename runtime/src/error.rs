@@ -29,6 +29,11 @@ pub enum Error<E = Infallible> {
         /// What it read.
         dependency: usize,
     },
+    /// The problem names a vertex, such as an entry, that the plan's graph does not have.
+    UnknownVertex {
+        /// The vertex.
+        vertex: usize,
+    },
     /// The caller cancelled the solve.
     Cancelled,
 }
@@ -45,6 +50,7 @@ impl<E: fmt::Display> fmt::Display for Error<E> {
                 "equation {vertex} read value {dependency}, \
                  but the graph has no edge {dependency} -> {vertex}"
             ),
+            Self::UnknownVertex { vertex } => write!(f, "the graph has no vertex {vertex}"),
             Self::Cancelled => f.write_str("the solve was cancelled"),
         }
     }

@@ -52,6 +52,10 @@ impl Executor {
     /// the solve returns when the transfer functions under way have.
     #[inline]
     pub fn solve<P: Problem>(&self, plan: &Plan, problem: &P) -> Solved<P> {
+        if let Some(vertex) = problem.highest_vertex().filter(|&v| v >= plan.order().vertex_count())
+        {
+            return Err(Error::UnknownVertex { vertex });
+        }
         let system = ControlFlow(problem);
         let mut board = Board::new(plan, &system);
         self.run(&mut board)?;

@@ -74,6 +74,10 @@ impl<S: Lattice, E: Send> Problem for Flow<'_, S, E> {
         self.options.widen(head, ordinal, state, next);
     }
 
+    fn highest_vertex(&self) -> Option<usize> {
+        self.initial.keys().next_back().copied()
+    }
+
     fn is_cancelled(&self) -> bool {
         self.options.is_cancelled()
     }

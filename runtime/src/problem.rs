@@ -78,6 +78,12 @@ pub trait Problem: Sync {
         true
     }
 
+    /// The highest vertex that the problem counts on, if it knows. A plan without that vertex is
+    /// refused with [`Error::UnknownVertex`].
+    fn highest_vertex(&self) -> Option<usize> {
+        None
+    }
+
     /// Polled before each step. Once it holds, the solve ends with [`Error::Cancelled`].
     fn is_cancelled(&self) -> bool {
         false

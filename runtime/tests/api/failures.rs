@@ -81,6 +81,13 @@ fn reading_an_undeclared_value_is_an_error() {
     }
 }
 
+#[test]
+fn an_entry_outside_the_graph_is_an_error() {
+    let flow = Flow::new(|_, &state: &Max| state).entry(4, Max(1)).entry(0, Max(1));
+    let error = Executor::sequential().solve(&plan(DIAMOND), &flow).unwrap_err();
+    assert_eq!(error.to_string(), "the graph has no vertex 4");
+}
+
 /// A state that holds a count of its copies.
 #[derive(Clone)]
 struct Tracked(Option<Arc<()>>);
