@@ -24,16 +24,19 @@ pub enum Age {
 pub struct ObjectId(u32);
 
 impl ObjectId {
+/// The low bits of a name that hold its age.
+pub(crate) const AGE_BITS: u32 = 2;
+
     /// The name for `site`, which is below 2^29.
     #[inline]
     pub const fn new(site: u32, age: Age) -> ObjectId {
-        ObjectId(site << 2 | age as u32)
+        ObjectId(site << Self::AGE_BITS | age as u32)
     }
 
     /// The allocation site.
     #[inline]
     pub fn site(self) -> u32 {
-        self.0 >> 2
+        self.0 >> Self::AGE_BITS
     }
 
     /// The age.

@@ -82,8 +82,8 @@ impl Scalar {
     #[inline]
     fn canonical(self) -> Scalar {
         match self {
-            Scalar::Int(int) if int.is_top() => Scalar::Any,
-            Scalar::Pointer(Pointer::TOP) => Scalar::Any,
+            Scalar::Int(ref int) if int.is_top() => Scalar::Any,
+            Scalar::Pointer(ref pointer) if pointer.unknown && *pointer == Pointer::TOP => Scalar::Any,
             Scalar::Float(float) if float == Float::TOP => Scalar::Any,
             other => other,
         }
@@ -100,7 +100,7 @@ impl From<Scalar> for Value {
 impl From<Int> for Value {
     #[inline]
     fn from(int: Int) -> Value {
-        Scalar::Int(int).into()
+        if int.is_top() { Value::ANY } else { Value { scalar: Scalar::Int(int), ..Value::BOTTOM } }
     }
 }
 

@@ -35,33 +35,43 @@ pub(crate) fn covers(old: &Objects, new: &Objects) -> bool {
 /// The objects of these sites alone.
 pub(crate) fn restrict(objects: &Objects, sites: &FixedBitSet) -> Objects {
     let mut kept = objects.clone();
-    kept.change(
-        |id, _| if sites.contains(id.site() as usize) { Change::Keep } else { Change::Remove },
-    );
+    kept.restrict(sites);
     kept
 }
 
 /// Renames the pointers in the objects of the sites that `wanted` accepts.
-pub(crate) fn rename(objects: &mut Objects, fates: &Fates, wanted: impl Fn(SiteId) -> bool) {
+pub(crate) fn rename(setting: &Setting, objects: &mut Objects, fates: &Fates, wanted: impl Fn(SiteId) -> bool) {
     if !fates.is_empty() {
-        objects.change(|id, object| match wanted(id.site()) {
+        objects.change_sites(&setting.effects.holders, |id, object| match wanted(id.site()) {
             true => fates.rename_in(object).map_or(Change::Keep, Change::Replace),
             false => Change::Keep,
         });
+        if cfg!(debug_assertions) {
+            objects.for_each(|id, object| {
+                let is_holder = setting.effects.holders.contains(id.site() as usize);
+                assert!(is_holder || fates.rename_in(object).is_none(), "the pointer analysis missed a store to {:?}", setting.site(id.site()).kind);
+            });
+        }
     }
 }
 
 /// What an object may hold after code that is not followed has written to it.
-pub(crate) fn blurred(setting: &Setting, id: ObjectId, object: &Object) -> Option<Object> {
+fn blurred(setting: &Setting, id: ObjectId, object: &Object) -> Option<Object> {
     object.blurred(if setting.site(id.site()).takes_garbage { Fill::TOP } else { Fill::ANY })
 }
 
-/// Forgets what the objects of the sites that `written` accepts hold.
-pub(crate) fn blur(setting: &Setting, objects: &mut Objects, written: impl Fn(SiteId) -> bool) {
-    objects.change(|id, object| match written(id.site()) {
-        true => blurred(setting, id, object).map_or(Change::Keep, Change::Replace),
-        false => Change::Keep,
-    });
+/// Forgets what the objects of the `written` sites hold.
+pub(crate) fn blur(setting: &Setting, objects: &mut Objects, written: &FixedBitSet) {
+    objects.change_sites(written, |id, object| blurred(setting, id, object).map_or(Change::Keep, Change::Replace));
+}
+
+/// Forgets what the objects of a few sites hold.
+pub(crate) fn blur_each(setting: &Setting, objects: &mut Objects, sites: impl Iterator<Item = SiteId>) {
+    for id in sites.flat_map(|site| [Age::Recent, Age::Old].map(|age| ObjectId::new(site, age))) {
+        if let Some(blurred) = objects.get(id).and_then(|object| blurred(setting, id, object)) {
+            objects.insert(id, blurred);
+        }
+    }
 }
 
 /// Moves the recent object of `site` among its old ones. Returns whether there was one.
@@ -88,8 +98,8 @@ impl Memory {
     }
 
     /// Renames the pointers here and in `values`, and logs that for the callers.
-    pub(crate) fn undergo(&mut self, fates: &Fates, values: &mut [Value]) {
-        rename(&mut self.objects, fates, |_| true);
+    pub(crate) fn undergo(&mut self, setting: &Setting, fates: &Fates, values: &mut [Value]) {
+ rename(setting, &mut self.objects, fates, |_| true);
         fates.rename_values(values);
         self.fates = self.fates.then(fates);
     }
@@ -108,7 +118,7 @@ impl Memory {
         }
         if age(&mut self.objects, site) {
             let fates = Fates::one(recent, AGES);
-            self.undergo(&fates, values);
+            self.undergo(setting, &fates, values);
             object = fates.rename_in(&object).unwrap_or(object);
         }
         self.objects.insert(recent, object);
@@ -126,7 +136,7 @@ impl Memory {
         heap.extend(sites.map(|site| site as usize));
         heap.intersect_with(&setting.effects.heap);
         let fates = Fates::may_free(heap);
-        self.undergo(&fates, values);
+        self.undergo(setting, &fates, values);
         fates
     }
 
@@ -138,21 +148,11 @@ impl Memory {
         freed: &FixedBitSet,
         values: &mut [Value],
     ) {
-        let mut heap = freed.clone();
-        heap.intersect_with(&setting.effects.heap);
-        let fates = Fates::may_free(heap);
-        if written.is_clear() && fates.is_empty() {
-            return;
+        blur(setting, &mut self.objects, written);
+        if !freed.is_disjoint(&setting.effects.heap) {
+            let mut heap = freed.clone();
+            heap.intersect_with(&setting.effects.heap);
+            self.undergo(setting, &Fates::may_free(heap), values);
         }
-        self.objects.change(|id, object| {
-            let changed = match written.contains(id.site() as usize) {
-                true => blurred(setting, id, object),
-                false if fates.is_empty() => None,
-                false => fates.rename_in(object),
-            };
-            changed.map_or(Change::Keep, Change::Replace)
-        });
-        fates.rename_values(values);
-        self.fates = self.fates.then(&fates);
     }
 }

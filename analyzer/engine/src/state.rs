@@ -1,11 +1,11 @@
 //! What holds on entry to a block.
 
 use parfix_domains::relational::{Dimension, Relations};
-use parfix_domains::{Merge, Value};
+use parfix_domains::{Change, Merge, Value};
 use runtime::Lattice;
 use triomphe::Arc;
 
-use crate::memory::Memory;
+use crate::memory::{Memory, Objects};
 use crate::relations;
 
 /// `None` if no execution gets here.
@@ -19,6 +19,34 @@ pub(crate) struct Reached {
     pub memory: Memory,
     /// `None` without a relational domain.
     pub relations: Option<Relations>,
+/// How many states have been joined into this one, and after many, the objects of the last.
+joined: (u32, Option<Objects>),
+}
+
+/// After this many joins, the next state is likely to be closer to the last than to their join.
+const MANY_JOINS: u32 = 8;
+
+impl Reached {
+    pub(crate) fn new(values: Arc<[Value]>, memory: Memory, relations: Option<Relations>) -> Reached {
+        Reached { values, memory, relations, joined: (0, None) }
+    }
+
+    /// The cases of a wide switch each change a little, so their join differs from each in much.
+    /// Taking in only what differs from the case before keeps joining them all linear.
+    fn merge_memory(&mut self, new: &Memory, merge: Merge) {
+        match (self.joined.1.take(), merge) {
+            (Some(last), Merge::Join) => {
+                let patch = last.patch_to(&new.objects);
+                let mut changed = Objects::default();
+                changed.apply(&patch);
+                changed.change(|id, object| if last.get(id) == Some(object) { Change::Remove } else { Change::Keep });
+                self.memory.merge(&Memory { objects: changed, fates: new.fates.clone() }, merge);
+            }
+            _ => self.memory.merge(new, merge),
+        }
+        let count = self.joined.0.saturating_add(1);
+        self.joined = (count, (count >= MANY_JOINS).then(|| new.objects.clone()));
+    }
 }
 
 impl State {
@@ -44,8 +72,8 @@ impl State {
             let merged = pairs.map(|(at, (a, b))| if a == b { *a } else { merge_value(at, a, b) });
             old.values = merged.collect();
         }
-        old.memory.merge(&new.memory, merge);
-        relations::merge(&mut old.relations, &new.relations, merge, counter);
+        old.merge_memory(&new.memory, merge);
+relations::merge(&mut old.relations, &new.relations, merge, counter);
     }
 }
 

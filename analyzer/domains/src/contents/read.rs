@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Contents, Overlap, overlap, span, touches};
-use crate::{Fill, Int, Offset, Scalar, Value};
+use crate::{ArgcLink, Fill, Int, Offset, Scalar, Value};
 
 /// An access at up to this many offsets is done at each in turn where it straddles cells.
 const FEW_OFFSETS: u64 = 16;
@@ -126,7 +126,11 @@ impl Contents {
         let (mut value, mut found) = (Value::BOTTOM, 0);
         for cell in &self.cells[self.cells_in(&range)] {
             if apart && cell.bytes == bytes && at.contains(cell.offset) {
-                value = value.join(&cell.value);
+                // Tables of numbers are long, and need none of the rest of a join.
+                match (&mut value.scalar, &cell.value.scalar) {
+                    (Scalar::Int(all), Scalar::Int(one)) if cell.value.uninitialized == 0 && !cell.value.suspect && value.argc == ArgcLink::None => *all = all.join(one),
+                    _ => value = value.join(&cell.value),
+                }
                 found += 1;
             } else if touches(at, bytes, &(cell.offset..cell.end())) {
                 return match at.count() <= FEW_OFFSETS {
@@ -135,7 +139,8 @@ impl Contents {
                 };
             }
         }
-        if found == at.count() { value } else { value.join(&self.read_under_cells(at, bytes)) }
+        value.scalar = Value::from(value.scalar).scalar;
+if found == at.count() { value } else { value.join(&self.read_under_cells(at, bytes)) }
     }
 
     /// An integer made of cells, parts of cells and single bytes.

@@ -7,7 +7,9 @@
 mod tree;
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use triomphe::Arc;
 
 use self::tree::Tree;
@@ -109,8 +111,23 @@ impl<V> Map<V> {
     }
 
     /// Keeps, removes or replaces each binding.
-    pub fn change(&mut self, mut change: impl FnMut(ObjectId, &V) -> Change<V>) {
-        match self.0.as_ref().map(|tree| tree.change(&mut change)) {
+    pub fn change(&mut self, change: impl FnMut(ObjectId, &V) -> Change<V>) {
+        self.change_unless(|_| None, change);
+    }
+
+    /// Like [`change`](Self::change), for the objects of `sites` alone. It costs little if they are few.
+    pub fn change_sites(&mut self, sites: &FixedBitSet, change: impl FnMut(ObjectId, &V) -> Change<V>) {
+        self.change_unless(|range| (!has_any(sites, range)).then_some(Change::Keep), change);
+    }
+
+    /// Keeps the objects of `sites` alone. It costs little if they are few.
+    pub fn restrict(&mut self, sites: &FixedBitSet) {
+        self.change_unless(|range| (!has_any(sites, range)).then_some(Change::Remove), |_, _| Change::Keep);
+    }
+
+    /// `skip` may decide for all the objects of a range of sites at once.
+    fn change_unless(&mut self, skip: impl Fn(Range<usize>) -> Option<Change<Tree<V>>>, mut change: impl FnMut(ObjectId, &V) -> Change<V>) {
+        match self.0.as_ref().map(|tree| tree.change(&skip, &mut change)) {
             None | Some(Change::Keep) => {}
             Some(Change::Remove) => self.0 = None,
             Some(Change::Replace(tree)) => self.0 = Some(tree),
@@ -152,6 +169,17 @@ impl<V> Map<V> {
             Some(tree) => tree.insert(Tree::Leaf(key, value)),
             None => self.0 = Some(Tree::Leaf(key, value)),
         }
+    }
+}
+
+/// Whether a set has a member in `range`, whose length is a power of two that divides its start.
+#[inline]
+fn has_any(sites: &FixedBitSet, range: Range<usize>) -> bool {
+    const WORD: usize = usize::BITS as usize;
+    let words = sites.as_slice().get(range.start / WORD..).unwrap_or_default();
+    match range.len() {
+        bits @ ..WORD => words.first().is_some_and(|word| word >> (range.start % WORD) & ((1 << bits) - 1) != 0),
+        bits => words.iter().take(bits / WORD).any(|&word| word != 0),
     }
 }
 

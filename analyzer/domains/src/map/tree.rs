@@ -1,5 +1,7 @@
 //! The nodes of a map, and the recursions over them.
 
+use std::ops::Range;
+
 use triomphe::Arc;
 
 use super::{Change, Pick};
@@ -169,8 +171,13 @@ impl<V> Tree<V> {
 
     pub(super) fn change(
         &self,
-        change: &mut impl FnMut(ObjectId, &V) -> Change<V>,
-    ) -> Change<Self> {
+        skip: &impl Fn(Range<usize>) -> Option<Change<Self>>,
+change: &mut impl FnMut(ObjectId, &V) -> Change<V>,) -> Change<Self> {
+        let spread = self.height().saturating_sub(1) | self.height();
+        let [first, last] = [self.label() & !spread, self.label() | spread].map(|bits| bits as usize >> ObjectId::AGE_BITS);
+        if let Some(skipped) = skip(first..last + 1) {
+            return skipped;
+        }
         match self {
             Tree::Leaf(key, value) => match change(*key, value) {
                 Change::Keep => Change::Keep,
@@ -178,7 +185,7 @@ impl<V> Tree<V> {
                 Change::Replace(value) => Change::Replace(Tree::Leaf(*key, Arc::new(value))),
             },
             Tree::Branch(label, sides) => {
-                let changes = [sides[0].change(change), sides[1].change(change)];
+                let changes = [sides[0].change(skip, change), sides[1].change(skip, change)];
                 if matches!(changes, [Change::Keep, Change::Keep]) {
                     return Change::Keep;
                 }

@@ -79,13 +79,13 @@ impl Entry {
         }
     }
 
-    pub(crate) fn rename(&mut self, fates: &Fates) {
+    pub(crate) fn rename(&mut self, setting: &Setting, fates: &Fates) {
         fates.rename_values(&mut self.arguments);
         if let Some(renamed) = self.varargs.as_deref().and_then(|varargs| fates.rename_in(varargs))
         {
             self.varargs = Some(Box::new(renamed));
         }
-        memory::rename(&mut self.objects, fates, |_| true);
+        memory::rename(setting, &mut self.objects, fates, |_| true);
     }
 }
 

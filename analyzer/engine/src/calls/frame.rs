@@ -1,6 +1,6 @@
 //! Making a routine's locals, and ending their lives.
 
-use parfix_domains::{Age, Contents, Fill, Object, ObjectId, Pointer, Size, Value};
+use parfix_domains::{Age, Change, Contents, Fill, Object, ObjectId, Pointer, Size, Value};
 
 use super::{Entry, Return};
 use crate::fates::{DIES, Fates};
@@ -31,7 +31,7 @@ pub(super) fn enter(setting: &Setting, routine: RoutineId, entry: &Entry) -> Rea
         .relations
         .as_ref()
         .map(|given| relations::enter(body, &setting.code(routine).blocks[0].live, given));
-    Reached { values, memory: Memory { objects, fates: Fates::default() }, relations }
+    Reached::new(values, Memory { objects, fates: Fates::default() }, relations)
 }
 
 /// Ends the lives of a routine's locals. In a recursion, the old ones belong to outer calls.
@@ -57,15 +57,16 @@ pub(super) fn drop_unused_blocks(
     let Return { results, memory, .. } = returned;
     let is_new = |id: ObjectId| {
         id.age() == Age::Recent
-            && setting.effects.heap.contains(id.site() as usize)
+            
             && (entry.objects.get(id).is_none() || !memory.fates.may_stay(id))
     };
 
     let mut unused = Vec::new();
-    memory.objects.for_each(|id, object| {
+    memory.objects.clone().change_sites(&setting.effects.heap, |id, object| {
         if is_new(id) && object.contents().summary(0..object.size.hi).may_be_garbage() {
             unused.push(id);
         }
+        Change::Keep
     });
     if unused.is_empty() {
         return;
@@ -110,7 +111,7 @@ fn bury(
         }
     }
     let deaths: Fates = outliving.into_iter().collect();
-    memory::rename(&mut returned.memory.objects, &deaths, |_| true);
+    memory::rename(setting, &mut returned.memory.objects, &deaths, |_| true);
     deaths.rename_values(&mut returned.results);
     // The callers never knew these objects, so what a dynamic slot went through is nothing to them.
     returned.memory.fates.retain(|id| !setting.site(id.site()).is_local());

@@ -21,7 +21,7 @@ struct Flow<'a> {
     code: &'a Code,
     start: State,
     keeps_states: bool,
-    /// By head: the rounds that were run one by one when its loop was last entered.
+    /// Sorted by head: the rounds that were run one by one when its loop was last entered.
     unrolled: Vec<(usize, Mutex<Vec<Run>>)>,
     steps: AtomicU64,
 }
@@ -36,8 +36,7 @@ pub(super) fn solve<'a>(
     let code = setting.code(routine);
     let keeps_states = setting.options.fingerprint || setting.options.invariants;
     let start = State(Some(frame::enter(setting, routine, entry)));
-    let counted = code.order.heads().filter(|&head| !code.bounds.counters_of(head).is_empty());
-    let unrolled = counted.map(|head| (head, Mutex::default())).collect();
+    let unrolled = code.bounds.counted_loops().iter().map(|&head| (head, Mutex::default())).collect();
     let mut flow =
         Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
     let solution = match setting.executor.solve(&setting.schedule(routine).plan, &flow) {
@@ -80,6 +79,10 @@ fn lock(runs: &Mutex<Vec<Run>>) -> MutexGuard<'_, Vec<Run>> {
 }
 
 impl Flow<'_> {
+    fn unrolled(&self, head: usize) -> Option<&Mutex<Vec<Run>>> {
+        self.unrolled.binary_search_by_key(&head, |entry| entry.0).ok().map(|at| &self.unrolled[at].1)
+    }
+
     /// Makes the results of each block cover its unrolled runs too.
     fn add_unrolled(&mut self, states: &mut [Option<State>], outputs: &mut [Output]) {
         let mut touched = Vec::new();
@@ -153,15 +156,9 @@ impl Problem for Flow<'_> {
         let exit = self.code.blocks[from].exit_to(to);
         let mut state = after.exits.get(exit).cloned().unwrap_or_default();
         let order = &self.code.order;
-        for (_, runs) in self
-            .unrolled
-            .iter()
-            .filter(|(head, _)| order.contains(*head, from) && !order.contains(*head, to))
-        {
-            lock(runs)
-                .iter()
-                .filter(|run| run.block == from)
-                .for_each(|run| state.join(&run.output.exits[exit]));
+        let heads = std::iter::successors(order.head(from), |&head| order.parent(head));
+        for runs in heads.take_while(|&head| !order.contains(head, to)).filter_map(|head| self.unrolled(head)) {
+            lock(runs).iter().filter(|run| run.block == from).for_each(|run| state.join(&run.output.exits[exit]));
         }
         state
     }
@@ -187,7 +184,7 @@ impl Problem for Flow<'_> {
     }
 
     fn enter(&self, head: usize, entering: &mut State) {
-        if let Some((_, runs)) = self.unrolled.iter().find(|(counted, _)| *counted == head) {
+        if let Some(runs) = self.unrolled(head) {
             let rounds = unroll(self.activation, head, entering);
             self.steps.fetch_add(
                 rounds.iter().map(|run| self.code.blocks[run.block].steps.len() as u64 + 1).sum(),

@@ -39,6 +39,8 @@ pub(crate) struct Counter {
 pub(crate) struct Bounds {
     /// By head.
     of_loop: FxHashMap<usize, Vec<Counter>>,
+/// The keys of that, sorted.
+counted: Vec<usize>,
     /// The constants that the function compares memory with or wraps indices at, sorted.
     of_cells: Vec<i128>,
     of_variable: FxHashMap<Var, SmallVec<[Bound; 2]>>,
@@ -85,7 +87,9 @@ impl Bounds {
                 bounds.of_loop.entry(head).or_default().push(Counter { var, step, limit });
             }
         }
-        bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
+        bounds.counted = bounds.of_loop.keys().copied().collect();
+bounds.counted.sort_unstable();
+bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
         bounds
     }
 
@@ -101,7 +105,11 @@ impl Bounds {
         &self.of_recursion
     }
 
-    pub(crate) fn counters_of(&self, head: usize) -> &[Counter] {
+    pub(crate) fn counted_loops(&self) -> &[usize] {
+ &self.counted
+}
+
+pub(crate) fn counters_of(&self, head: usize) -> &[Counter] {
         self.of_loop.get(&head).map_or(&[], |counters| counters)
     }
 

@@ -127,7 +127,7 @@ impl Interpreter<'_> {
             .is_some()
             .then(|| self.relations_at(&mut frame, &self.block.exits[exit]))
             .flatten();
-        let state = State(Some(Reached { values, memory: frame.memory, relations }));
+        let state = State(Some(Reached::new(values, frame.memory, relations)));
         match &mut self.output.exits[exit] {
             empty @ State(None) => *empty = state,
             earlier => earlier.join(&state),

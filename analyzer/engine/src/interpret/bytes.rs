@@ -219,19 +219,9 @@ impl Interpreter<'_> {
         self.forget_lengths(frame, |_| true);
         let (sets, objects) = (&self.setting.sets, &mut frame.memory.objects);
         if sets.has_crowd(set) {
-            return memory::blur(self.setting, objects, |site| sets.contains(set, site));
+            memory::blur(self.setting, objects, sets.crowd());
         }
-        for id in sets
-            .named_sites(set)
-            .iter()
-            .flat_map(|&site| [Age::Recent, Age::Old].map(|age| ObjectId::new(site, age)))
-        {
-            if let Some(blurred) =
-                objects.get(id).and_then(|object| memory::blurred(self.setting, id, object))
-            {
-                objects.insert(id, blurred);
-            }
-        }
+        memory::blur_each(self.setting, objects, sets.named_sites(set).iter().copied());
     }
 
     /// A number of bytes, with a unit taken from how the block computed it.
@@ -365,7 +355,7 @@ impl Interpreter<'_> {
         let site = self.routine.slot_site(slot);
         let death = Fates::one(ObjectId::new(site, Age::Recent), DIES);
         if self.setting.site(site).outlives {
-            memory::rename(&mut frame.memory.objects, &death, |_| true);
+            memory::rename(self.setting, &mut frame.memory.objects, &death, |_| true);
         }
         death.rename_values(&mut frame.registers);
     }

@@ -82,9 +82,7 @@ impl<'a> Interpreter<'a> {
             &footprint.freed,
             &mut frame.registers,
         );
-        memory::blur(self.setting, &mut frame.memory.objects, |site| {
-            self.routine.locals.contains(&site)
-        });
+        memory::blur_each(self.setting, &mut frame.memory.objects, self.routine.locals.clone());
     }
 
     fn call_function(

@@ -169,7 +169,7 @@ impl Interpreter<'_> {
         match patch {
             None => frame.memory.objects = how.memory.objects.clone(),
             Some(patch) => {
-                memory::rename(&mut frame.memory.objects, fates, |site| {
+                memory::rename(self.setting, &mut frame.memory.objects, fates, |site| {
                     !effects.touched.contains(site as usize)
                 });
                 frame.memory.objects.apply(patch);
@@ -215,7 +215,7 @@ impl Interpreter<'_> {
     ) -> Entry {
         let mut entry = self.entry(frame, routine, arguments, values);
         self.escaping_locals().for_each(|site| _ = memory::age(&mut entry.objects, site));
-        entry.rename(
+        entry.rename(self.setting,
             &self.escaping_locals().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect(),
         );
         entry
@@ -228,13 +228,13 @@ impl Interpreter<'_> {
             .escaping_locals()
             .map(|site| (ObjectId::new(site, Age::Old), STAYS | RESUMES))
             .collect();
-        memory::rename(&mut returned.memory.objects, &resuming, |_| true);
+        memory::rename(self.setting, &mut returned.memory.objects, &resuming, |_| true);
         resuming.rename_values(&mut returned.results);
         let (effects, fates) = (setting.footprint(routine), &returned.memory.fates);
         let own =
             |id: ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
         self.forget_lengths_in(&mut frame, effects);
-        frame.memory.undergo(fates, &mut frame.registers);
+        frame.memory.undergo(self.setting, fates, &mut frame.registers);
         frame.memory.objects.change(|id, object| {
             let site = id.site() as usize;
             match returned.memory.objects.get(id.aged(Age::Old)) {

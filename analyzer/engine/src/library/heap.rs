@@ -86,7 +86,7 @@ impl Interpreter<'_> {
             }
             _ => blocks.map(|id| (id, STAYS | DANGLES)).collect(),
         };
-        frame.memory.undergo(&fates, &mut frame.registers);
+        frame.memory.undergo(self.setting, &fates, &mut frame.registers);
         fates
     }
 

@@ -189,7 +189,7 @@ impl Budget {
         let is_silent = |callee: RoutineId| {
             !setting.may_return(callee)
                 || setting.function(callee).signature.results.is_empty()
-                    && setting.footprint(callee).written_on_return.is_clear()
+                    && !setting.footprint(callee).leaves_changes
         };
         let silent = setting.routines[routine].calls[call].routines().all(is_silent);
         let cost =
