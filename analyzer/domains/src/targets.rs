@@ -24,8 +24,8 @@ pub enum Age {
 pub struct ObjectId(u32);
 
 impl ObjectId {
-/// The low bits of a name that hold its age.
-pub(crate) const AGE_BITS: u32 = 2;
+    /// The low bits of a name that hold its age.
+    pub(crate) const AGE_BITS: u32 = 2;
 
     /// The name for `site`, which is below 2^29.
     #[inline]

@@ -83,7 +83,9 @@ impl Scalar {
     fn canonical(self) -> Scalar {
         match self {
             Scalar::Int(ref int) if int.is_top() => Scalar::Any,
-            Scalar::Pointer(ref pointer) if pointer.unknown && *pointer == Pointer::TOP => Scalar::Any,
+            Scalar::Pointer(ref pointer) if pointer.unknown && *pointer == Pointer::TOP => {
+                Scalar::Any
+            }
             Scalar::Float(float) if float == Float::TOP => Scalar::Any,
             other => other,
         }

@@ -13,6 +13,8 @@ pub(crate) type Objects = Map<Object>;
 pub(crate) struct Memory {
     pub objects: Objects,
     pub fates: Fates,
+    /// Whether a loop of the running routine that fills an array may have stored garbage.
+    pub fills_garbage: bool,
 }
 
 pub(crate) fn merge_objects(old: &mut Objects, new: &Objects, merge: Merge) {
@@ -40,7 +42,12 @@ pub(crate) fn restrict(objects: &Objects, sites: &FixedBitSet) -> Objects {
 }
 
 /// Renames the pointers in the objects of the sites that `wanted` accepts.
-pub(crate) fn rename(setting: &Setting, objects: &mut Objects, fates: &Fates, wanted: impl Fn(SiteId) -> bool) {
+pub(crate) fn rename(
+    setting: &Setting,
+    objects: &mut Objects,
+    fates: &Fates,
+    wanted: impl Fn(SiteId) -> bool,
+) {
     if !fates.is_empty() {
         objects.change_sites(&setting.effects.holders, |id, object| match wanted(id.site()) {
             true => fates.rename_in(object).map_or(Change::Keep, Change::Replace),
@@ -49,7 +56,11 @@ pub(crate) fn rename(setting: &Setting, objects: &mut Objects, fates: &Fates, wa
         if cfg!(debug_assertions) {
             objects.for_each(|id, object| {
                 let is_holder = setting.effects.holders.contains(id.site() as usize);
-                assert!(is_holder || fates.rename_in(object).is_none(), "the pointer analysis missed a store to {:?}", setting.site(id.site()).kind);
+                assert!(
+                    is_holder || fates.rename_in(object).is_none(),
+                    "the pointer analysis missed a store to {:?}",
+                    setting.site(id.site()).kind
+                );
             });
         }
     }
@@ -62,11 +73,17 @@ fn blurred(setting: &Setting, id: ObjectId, object: &Object) -> Option<Object> {
 
 /// Forgets what the objects of the `written` sites hold.
 pub(crate) fn blur(setting: &Setting, objects: &mut Objects, written: &FixedBitSet) {
-    objects.change_sites(written, |id, object| blurred(setting, id, object).map_or(Change::Keep, Change::Replace));
+    objects.change_sites(written, |id, object| {
+        blurred(setting, id, object).map_or(Change::Keep, Change::Replace)
+    });
 }
 
 /// Forgets what the objects of a few sites hold.
-pub(crate) fn blur_each(setting: &Setting, objects: &mut Objects, sites: impl Iterator<Item = SiteId>) {
+pub(crate) fn blur_each(
+    setting: &Setting,
+    objects: &mut Objects,
+    sites: impl Iterator<Item = SiteId>,
+) {
     for id in sites.flat_map(|site| [Age::Recent, Age::Old].map(|age| ObjectId::new(site, age))) {
         if let Some(blurred) = objects.get(id).and_then(|object| blurred(setting, id, object)) {
             objects.insert(id, blurred);
@@ -91,15 +108,18 @@ impl Memory {
     pub(crate) fn merge(&mut self, new: &Memory, merge: Merge) {
         merge_objects(&mut self.objects, &new.objects, merge);
         self.fates = self.fates.join(&new.fates);
+        self.fills_garbage |= new.fills_garbage;
     }
 
     pub(crate) fn covers(&self, new: &Memory) -> bool {
-        covers(&self.objects, &new.objects) && self.fates.join(&new.fates) == self.fates
+        covers(&self.objects, &new.objects)
+            && self.fates.join(&new.fates) == self.fates
+            && self.fills_garbage >= new.fills_garbage
     }
 
     /// Renames the pointers here and in `values`, and logs that for the callers.
     pub(crate) fn undergo(&mut self, setting: &Setting, fates: &Fates, values: &mut [Value]) {
- rename(setting, &mut self.objects, fates, |_| true);
+        rename(setting, &mut self.objects, fates, |_| true);
         fates.rename_values(values);
         self.fates = self.fates.then(fates);
     }

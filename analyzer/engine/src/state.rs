@@ -19,15 +19,19 @@ pub(crate) struct Reached {
     pub memory: Memory,
     /// `None` without a relational domain.
     pub relations: Option<Relations>,
-/// How many states have been joined into this one, and after many, the objects of the last.
-joined: (u32, Option<Objects>),
+    /// How many states have been joined into this one, and after many, the objects of the last.
+    joined: (u32, Option<Objects>),
 }
 
 /// After this many joins, the next state is likely to be closer to the last than to their join.
 const MANY_JOINS: u32 = 8;
 
 impl Reached {
-    pub(crate) fn new(values: Arc<[Value]>, memory: Memory, relations: Option<Relations>) -> Reached {
+    pub(crate) fn new(
+        values: Arc<[Value]>,
+        memory: Memory,
+        relations: Option<Relations>,
+    ) -> Reached {
         Reached { values, memory, relations, joined: (0, None) }
     }
 
@@ -39,8 +43,10 @@ impl Reached {
                 let patch = last.patch_to(&new.objects);
                 let mut changed = Objects::default();
                 changed.apply(&patch);
-                changed.change(|id, object| if last.get(id) == Some(object) { Change::Remove } else { Change::Keep });
-                self.memory.merge(&Memory { objects: changed, fates: new.fates.clone() }, merge);
+                changed.change(|id, object| {
+                    if last.get(id) == Some(object) { Change::Remove } else { Change::Keep }
+                });
+                self.memory.merge(&Memory { objects: changed, ..new.clone() }, merge);
             }
             _ => self.memory.merge(new, merge),
         }
@@ -73,7 +79,7 @@ impl State {
             old.values = merged.collect();
         }
         old.merge_memory(&new.memory, merge);
-relations::merge(&mut old.relations, &new.relations, merge, counter);
+        relations::merge(&mut old.relations, &new.relations, merge, counter);
     }
 }
 

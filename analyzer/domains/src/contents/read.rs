@@ -128,7 +128,13 @@ impl Contents {
             if apart && cell.bytes == bytes && at.contains(cell.offset) {
                 // Tables of numbers are long, and need none of the rest of a join.
                 match (&mut value.scalar, &cell.value.scalar) {
-                    (Scalar::Int(all), Scalar::Int(one)) if cell.value.uninitialized == 0 && !cell.value.suspect && value.argc == ArgcLink::None => *all = all.join(one),
+                    (Scalar::Int(all), Scalar::Int(one))
+                        if cell.value.uninitialized == 0
+                            && !cell.value.suspect
+                            && value.argc == ArgcLink::None =>
+                    {
+                        *all = all.join(one)
+                    }
                     _ => value = value.join(&cell.value),
                 }
                 found += 1;
@@ -140,7 +146,7 @@ impl Contents {
             }
         }
         value.scalar = Value::from(value.scalar).scalar;
-if found == at.count() { value } else { value.join(&self.read_under_cells(at, bytes)) }
+        if found == at.count() { value } else { value.join(&self.read_under_cells(at, bytes)) }
     }
 
     /// An integer made of cells, parts of cells and single bytes.

@@ -137,10 +137,10 @@ impl Int {
     #[inline]
     pub fn join(&self, other: &Int) -> Int {
         debug_assert_eq!(self.bits, other.bits);
-if self.bits <= 64 {
-    let ([a, b, c, d], [e, f, g, h]) = (self.words, other.words);
-    return Int { words: [a.min(e), b.max(f), c.min(g), d.max(h)], bits: self.bits };
-}
+        if self.bits <= 64 {
+            let ([a, b, c, d], [e, f, g, h]) = (self.words, other.words);
+            return Int { words: [a.min(e), b.max(f), c.min(g), d.max(h)], bits: self.bits };
+        }
         let mut int = *self;
         other.pieces().for_each(|(lo, hi)| int.include(lo, hi));
         int
@@ -156,10 +156,12 @@ if self.bits <= 64 {
     }
 
     /// An upper bound of `self`, the old value, and `new`.
-#[inline]
- pub fn merge(&self, new: &Int, merge: Merge) -> Int {
+    #[inline]
+    pub fn merge(&self, new: &Int, merge: Merge) -> Int {
         let joined = self.join(new);
-if matches!(merge, Merge::Join) { return joined; }
+        if matches!(merge, Merge::Join) {
+            return joined;
+        }
         let thresholds = merge.thresholds(self.as_constant().is_some());
         let Some(thresholds) = thresholds.filter(|_| joined != *self) else { return joined };
         let mut int = joined;

@@ -116,17 +116,28 @@ impl<V> Map<V> {
     }
 
     /// Like [`change`](Self::change), for the objects of `sites` alone. It costs little if they are few.
-    pub fn change_sites(&mut self, sites: &FixedBitSet, change: impl FnMut(ObjectId, &V) -> Change<V>) {
+    pub fn change_sites(
+        &mut self,
+        sites: &FixedBitSet,
+        change: impl FnMut(ObjectId, &V) -> Change<V>,
+    ) {
         self.change_unless(|range| (!has_any(sites, range)).then_some(Change::Keep), change);
     }
 
     /// Keeps the objects of `sites` alone. It costs little if they are few.
     pub fn restrict(&mut self, sites: &FixedBitSet) {
-        self.change_unless(|range| (!has_any(sites, range)).then_some(Change::Remove), |_, _| Change::Keep);
+        self.change_unless(
+            |range| (!has_any(sites, range)).then_some(Change::Remove),
+            |_, _| Change::Keep,
+        );
     }
 
     /// `skip` may decide for all the objects of a range of sites at once.
-    fn change_unless(&mut self, skip: impl Fn(Range<usize>) -> Option<Change<Tree<V>>>, mut change: impl FnMut(ObjectId, &V) -> Change<V>) {
+    fn change_unless(
+        &mut self,
+        skip: impl Fn(Range<usize>) -> Option<Change<Tree<V>>>,
+        mut change: impl FnMut(ObjectId, &V) -> Change<V>,
+    ) {
         match self.0.as_ref().map(|tree| tree.change(&skip, &mut change)) {
             None | Some(Change::Keep) => {}
             Some(Change::Remove) => self.0 = None,
@@ -178,7 +189,9 @@ fn has_any(sites: &FixedBitSet, range: Range<usize>) -> bool {
     const WORD: usize = usize::BITS as usize;
     let words = sites.as_slice().get(range.start / WORD..).unwrap_or_default();
     match range.len() {
-        bits @ ..WORD => words.first().is_some_and(|word| word >> (range.start % WORD) & ((1 << bits) - 1) != 0),
+        bits @ ..WORD => {
+            words.first().is_some_and(|word| word >> (range.start % WORD) & ((1 << bits) - 1) != 0)
+        }
         bits => words.iter().take(bits / WORD).any(|&word| word != 0),
     }
 }

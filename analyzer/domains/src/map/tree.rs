@@ -172,9 +172,11 @@ impl<V> Tree<V> {
     pub(super) fn change(
         &self,
         skip: &impl Fn(Range<usize>) -> Option<Change<Self>>,
-change: &mut impl FnMut(ObjectId, &V) -> Change<V>,) -> Change<Self> {
+        change: &mut impl FnMut(ObjectId, &V) -> Change<V>,
+    ) -> Change<Self> {
         let spread = self.height().saturating_sub(1) | self.height();
-        let [first, last] = [self.label() & !spread, self.label() | spread].map(|bits| bits as usize >> ObjectId::AGE_BITS);
+        let [first, last] = [self.label() & !spread, self.label() | spread]
+            .map(|bits| bits as usize >> ObjectId::AGE_BITS);
         if let Some(skipped) = skip(first..last + 1) {
             return skipped;
         }

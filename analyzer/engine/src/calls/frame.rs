@@ -31,7 +31,7 @@ pub(super) fn enter(setting: &Setting, routine: RoutineId, entry: &Entry) -> Rea
         .relations
         .as_ref()
         .map(|given| relations::enter(body, &setting.code(routine).blocks[0].live, given));
-    Reached::new(values, Memory { objects, fates: Fates::default() }, relations)
+    Reached::new(values, Memory { objects, ..Memory::default() }, relations)
 }
 
 /// Ends the lives of a routine's locals. In a recursion, the old ones belong to outer calls.
@@ -56,9 +56,7 @@ pub(super) fn drop_unused_blocks(
 ) {
     let Return { results, memory, .. } = returned;
     let is_new = |id: ObjectId| {
-        id.age() == Age::Recent
-            
-            && (entry.objects.get(id).is_none() || !memory.fates.may_stay(id))
+        id.age() == Age::Recent && (entry.objects.get(id).is_none() || !memory.fates.may_stay(id))
     };
 
     let mut unused = Vec::new();

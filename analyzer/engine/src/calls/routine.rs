@@ -36,7 +36,8 @@ pub(super) fn solve<'a>(
     let code = setting.code(routine);
     let keeps_states = setting.options.fingerprint || setting.options.invariants;
     let start = State(Some(frame::enter(setting, routine, entry)));
-    let unrolled = code.bounds.counted_loops().iter().map(|&head| (head, Mutex::default())).collect();
+    let unrolled =
+        code.bounds.counted_loops().iter().map(|&head| (head, Mutex::default())).collect();
     let mut flow =
         Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
     let solution = match setting.executor.solve(&setting.schedule(routine).plan, &flow) {
@@ -80,7 +81,10 @@ fn lock(runs: &Mutex<Vec<Run>>) -> MutexGuard<'_, Vec<Run>> {
 
 impl Flow<'_> {
     fn unrolled(&self, head: usize) -> Option<&Mutex<Vec<Run>>> {
-        self.unrolled.binary_search_by_key(&head, |entry| entry.0).ok().map(|at| &self.unrolled[at].1)
+        self.unrolled
+            .binary_search_by_key(&head, |entry| entry.0)
+            .ok()
+            .map(|at| &self.unrolled[at].1)
     }
 
     /// Makes the results of each block cover its unrolled runs too.
@@ -157,8 +161,14 @@ impl Problem for Flow<'_> {
         let mut state = after.exits.get(exit).cloned().unwrap_or_default();
         let order = &self.code.order;
         let heads = std::iter::successors(order.head(from), |&head| order.parent(head));
-        for runs in heads.take_while(|&head| !order.contains(head, to)).filter_map(|head| self.unrolled(head)) {
-            lock(runs).iter().filter(|run| run.block == from).for_each(|run| state.join(&run.output.exits[exit]));
+        for runs in heads
+            .take_while(|&head| !order.contains(head, to))
+            .filter_map(|head| self.unrolled(head))
+        {
+            lock(runs)
+                .iter()
+                .filter(|run| run.block == from)
+                .for_each(|run| state.join(&run.output.exits[exit]));
         }
         state
     }

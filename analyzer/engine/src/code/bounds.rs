@@ -39,8 +39,8 @@ pub(crate) struct Counter {
 pub(crate) struct Bounds {
     /// By head.
     of_loop: FxHashMap<usize, Vec<Counter>>,
-/// The keys of that, sorted.
-counted: Vec<usize>,
+    /// The keys of that, sorted.
+    counted: Vec<usize>,
     /// The constants that the function compares memory with or wraps indices at, sorted.
     of_cells: Vec<i128>,
     of_variable: FxHashMap<Var, SmallVec<[Bound; 2]>>,
@@ -88,8 +88,8 @@ impl Bounds {
             }
         }
         bounds.counted = bounds.of_loop.keys().copied().collect();
-bounds.counted.sort_unstable();
-bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
+        bounds.counted.sort_unstable();
+        bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
         bounds
     }
 
@@ -106,10 +106,10 @@ bounds.of_memory.values_mut().for_each(|constants| constants.sort_unstable());
     }
 
     pub(crate) fn counted_loops(&self) -> &[usize] {
- &self.counted
-}
+        &self.counted
+    }
 
-pub(crate) fn counters_of(&self, head: usize) -> &[Counter] {
+    pub(crate) fn counters_of(&self, head: usize) -> &[Counter] {
         self.of_loop.get(&head).map_or(&[], |counters| counters)
     }
 

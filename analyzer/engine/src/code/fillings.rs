@@ -38,7 +38,7 @@ struct Write {
     bytes: i64,
 }
 
-/// Gives each head its fillings, and makes the stores of their loops count as uses of their values.
+/// Gives each head its fillings, and marks the blocks of their loops.
 pub(super) fn find(blocks: &mut [Block], order: &Wto, models: &Models) {
     let mut writes: Vec<Vec<Write>> = Vec::new();
     for head in order.heads().rev() {
@@ -57,7 +57,7 @@ pub(super) fn find(blocks: &mut [Block], order: &Wto, models: &Models) {
         }
         let (fillings, whole) = Loop { blocks, order, head, body: &body }.fillings(&writes);
         if !fillings.is_empty() || !whole.is_empty() {
-            body.iter().for_each(|&block| blocks[block].stores_are_uses = true);
+            body.iter().for_each(|&block| blocks[block].fills = true);
         }
         // To the loop around it, the head stands for the whole loop.
         (blocks[head].fillings, writes[head]) = (fillings, whole);

@@ -64,8 +64,8 @@ pub(crate) struct Block {
     pub predecessors: Vec<usize>,
     /// For a head, the arrays that its loop sets.
     pub fillings: Vec<Filling>,
-    /// Whether it is in such a loop, so that storing garbage must be reported at once.
-    pub stores_are_uses: bool,
+    /// Whether it is in such a loop.
+    pub fills: bool,
     /// For a return, the registers of the watched parameters.
     pub watched: Vec<Register>,
     /// The steps that only compute, and whose results may outlive the block. They are run again when
@@ -299,7 +299,7 @@ impl Builder<'_> {
             exits,
             predecessors: Vec::new(),
             fillings: Vec::new(),
-            stores_are_uses: false,
+            fills: false,
             watched,
             followers,
         }

@@ -34,17 +34,26 @@ pub(super) fn is_credible(
     if !contextual || !(others_pass || blurred || marks_dead_code) {
         return true;
     }
-    let mut calls =
-        std::iter::successors(visits[visit].caller, |&(caller, _)| visits[caller].caller);
-    let is_doubtful = |(caller, position): (usize, u32)| {
-        let record = visits[caller].record;
-        let mut callees =
-            record.calls.iter().filter(|call| call.0 == position).map(|call| call.1.routine());
-        let first = callees.next();
-        callees.any(|other| Some(other) != first)
-            || others_pass && is_behind_doubt(setting, record, position)
+    let calls =
+        || std::iter::successors(visits[visit].caller, |&(caller, _)| visits[caller].caller);
+    let callees = |(caller, position): (usize, u32)| {
+        let here = visits[caller].record.calls.iter().filter(move |call| call.0 == position);
+        here.map(|call| call.1.routine())
     };
-    !(is_behind_doubt(setting, record, alarm.position) || blurred && calls.any(is_doubtful))
+    // The rounds of an unrolled loop are contexts to the analysis, but one call to the reader.
+    let is_repeated = |call| {
+        callees(call)
+            .enumerate()
+            .any(|(at, routine)| callees(call).take(at).any(|earlier| earlier == routine))
+    };
+    if others_pass && calls().any(is_repeated) {
+        return false;
+    }
+    let is_doubtful = |call: (usize, u32)| {
+        callees(call).any(|routine| Some(routine) != callees(call).next())
+            || others_pass && is_behind_doubt(setting, visits[call.0].record, call.1)
+    };
+    !(is_behind_doubt(setting, record, alarm.position) || blurred && calls().any(is_doubtful))
 }
 
 /// Whether a branch in doubt leads both to `position` and past it to a return.

@@ -113,6 +113,7 @@ impl Interpreter<'_> {
         self.follow(&mut frame);
         let target = self.block.exits[exit].target;
         if !self.block.fillings.is_empty()
+            && !frame.memory.fills_garbage
             && !self.setting.code(self.activation.routine).order.contains(self.number, target)
         {
             self.block.fillings.iter().for_each(|filling| _ = self.complete(&mut frame, filling));

@@ -105,10 +105,10 @@ impl Interpreter<'_> {
             Some(Op::Binary { op: BinaryOp::And | BinaryOp::Or, .. })
         );
         let is_use =
-            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits
-                || self.block.stores_are_uses && !in_frame;
+            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits;
         let mut value =
             if is_use { self.settled(frame, operand) } else { self.value(frame, operand) };
+        frame.memory.fills_garbage |= self.block.fills && value.uninitialized != 0 && !in_frame;
         match value.scalar {
             Scalar::Int(int) if u32::from(int.bits()) != 8 * access.bytes => {
                 let fits = self.type_of(operand) == Type::Int(int.bits()) && access.bytes <= 16;

@@ -215,7 +215,8 @@ impl Interpreter<'_> {
     ) -> Entry {
         let mut entry = self.entry(frame, routine, arguments, values);
         self.escaping_locals().for_each(|site| _ = memory::age(&mut entry.objects, site));
-        entry.rename(self.setting,
+        entry.rename(
+            self.setting,
             &self.escaping_locals().map(|site| (ObjectId::new(site, Age::Recent), AGES)).collect(),
         );
         entry

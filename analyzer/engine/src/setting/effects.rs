@@ -19,8 +19,8 @@ pub(crate) struct Footprint {
     pub freed_on_return: FixedBitSet,
     /// Whether it may allocate on the heap.
     pub allocates: bool,
-/// Whether `written_on_return` has a member.
-pub leaves_changes: bool,
+    /// Whether `written_on_return` has a member.
+    pub leaves_changes: bool,
 }
 
 /// What may be wrong with an object that an unknown pointer leads to.
@@ -41,8 +41,8 @@ pub(crate) struct Effects {
     /// The sites on the heap.
     pub heap: FixedBitSet,
     /// The sites that may hold the address of a block or of a local.
-pub holders: FixedBitSet,
-/// By set of the pointer analysis.
+    pub holders: FixedBitSet,
+    /// By set of the pointer analysis.
     hazards: Vec<Hazards>,
 }
 
@@ -50,7 +50,15 @@ impl Footprint {
     fn new(sites: usize) -> Footprint {
         let [touched, written, written_on_return, freed, freed_on_return] =
             std::array::from_fn(|_| FixedBitSet::with_capacity(sites));
-        Footprint { touched, written, written_on_return, freed, freed_on_return, allocates: false, leaves_changes: false }
+        Footprint {
+            touched,
+            written,
+            written_on_return,
+            freed,
+            freed_on_return,
+            allocates: false,
+            leaves_changes: false,
+        }
     }
 
     fn sets(&mut self) -> [&mut FixedBitSet; 5] {
@@ -99,16 +107,17 @@ impl Effects {
             asynchronous: FixedBitSet::with_capacity(found.sites.len()),
             heap: FixedBitSet::with_capacity(found.sites.len()),
             holders: FixedBitSet::with_capacity(found.sites.len()),
-hazards: Vec::new(),
+            hazards: Vec::new(),
         };
         let is_heap = |site: &usize| matches!(found.sites[*site].kind, SiteKind::Heap(..));
         effects.heap.extend((0..found.sites.len()).filter(is_heap));
-let holds_mortal = |site: &usize| {
-    let held = found.graph.held_by(*site as u32);
-    let is_mortal = |&site: &u32| is_heap(&(site as usize)) || found.sites[site as usize].is_local();
-    found.graph.has_crowd(held) || found.graph.named_sites(held).iter().any(is_mortal)
-};
-effects.holders.extend((0..found.sites.len()).filter(holds_mortal));
+        let holds_mortal = |site: &usize| {
+            let held = found.graph.held_by(*site as u32);
+            let is_mortal =
+                |&site: &u32| is_heap(&(site as usize)) || found.sites[site as usize].is_local();
+            found.graph.has_crowd(held) || found.graph.named_sites(held).iter().any(is_mortal)
+        };
+        effects.holders.extend((0..found.sites.len()).filter(holds_mortal));
         effects.unknown.add(found, Touch::Unknown, found.escaped, true);
         // A handler may end with `longjmp`, so what it writes comes back to every `setjmp`.
         let mut interrupts = empty;
@@ -196,10 +205,10 @@ effects.holders.extend((0..found.sites.len()).filter(holds_mortal));
             }
         }
         own.leaves_changes = !own.written_on_return.is_clear();
-own
- }
+        own
+    }
 
- fn find_hazards(&mut self, found: &PointsTo) {
+    fn find_hazards(&mut self, found: &PointsTo) {
         let of_site = |number: usize| {
             let site = &found.sites[number];
             Hazards {
