@@ -14,6 +14,7 @@ mod returns;
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
+use parfix_domains::relational::Relations;
 use parfix_ir::{BlockId, Body, Op, Operand, Terminator, Type, Var};
 use runtime::Graph;
 use wpo::Wto;
@@ -23,7 +24,9 @@ pub(crate) use bounds::{Bound, Bounds, Limit};
 pub(crate) use fillings::Filling;
 pub(crate) use returns::find_returning_blocks;
 
+use crate::Options;
 use crate::library::{Builtin, Models};
+use crate::relations::relevant_registers;
 
 /// A register of a block. Operands of steps name these, not the function's variables.
 pub(crate) type Register = Var;
@@ -62,6 +65,8 @@ pub(crate) struct Block {
     /// Sorted by target.
     pub exits: Vec<Exit>,
     pub predecessors: Vec<usize>,
+/// The registers that a relational domain follows, if there is one.
+pub related: FixedBitSet,
     /// For a head, the arrays that its loop sets.
     pub fillings: Vec<Filling>,
     /// Whether it is in such a loop.
@@ -106,8 +111,8 @@ pub(crate) struct Exit {
 }
 
 impl Code {
-    /// With `far`, a call decides even if other calls follow it in its block.
-    pub(crate) fn new(body: &Body, models: &Models, far: bool) -> Code {
+    
+    pub(crate) fn new(body: &Body, models: &Models, options: &Options) -> Code {
         let successors = |block: usize| body.blocks[block].terminator.successors();
         let graph =
             Graph::new(body.blocks.len(), |b| successors(b).into_iter().map(BlockId::index))
@@ -129,7 +134,11 @@ impl Code {
         };
         let mut blocks: Vec<Block> = (0..body.blocks.len()).map(|b| builder.block(b)).collect();
         let Builder { calls, size, catches, .. } = builder;
-        blocks.iter_mut().for_each(|block| block.find_deciding_call(far));
+        blocks.iter_mut().for_each(|block| block.find_deciding_call(options.partition_returns));
+if Relations::top(&options.domain).is_some() {
+    let related = relevant_registers(body, &blocks);
+    blocks.iter_mut().zip(related).for_each(|(block, related)| block.related = related);
+}
         for (from, to) in graph.edges() {
             if blocks[to].predecessors.last() != Some(&from) {
                 blocks[to].predecessors.push(from);
@@ -187,7 +196,8 @@ impl Block {
         self.exits.partition_point(|exit| exit.target < target)
     }
 
-    fn find_deciding_call(&mut self, far: bool) {
+    /// With `far`, a call decides even if other calls follow it.
+fn find_deciding_call(&mut self, far: bool) {
         let mut wanted = vec![false; self.registers.len()];
         let mut through_memory = false;
         let want = |wanted: &mut [bool], operand: &Operand| {
@@ -297,7 +307,7 @@ impl Builder<'_> {
             steps,
             terminator,
             exits,
-            predecessors: Vec::new(),
+            predecessors: Vec::new(), related: FixedBitSet::new(),
             fillings: Vec::new(),
             fills: false,
             watched,

@@ -52,14 +52,14 @@ impl Interpreter<'_> {
         routine: RoutineId,
         arguments: &[Argument],
         holder: fn(u32) -> Holder,
-    ) -> Vec<(Holder, Operand, Sign)> {
+    ) -> Vec<(Holder, Operand, Option<Sign>)> {
         let body = self.setting.body(routine);
         let pairs = body.parameters.iter().zip(arguments).zip(0..);
         let fitting = pairs
             .filter(|((var, argument), _)| body.type_of(**var) == self.type_of(&argument.value));
         fitting
             .map(|((var, argument), position)| {
-                (holder(position), argument.value, sign_of(body, *var))
+                (holder(position), argument.value, Some(sign_of(body, *var)))
             })
             .collect()
     }

@@ -1,10 +1,10 @@
 //! Relations on entering and leaving a block.
 
-use parfix_domains::Sign;
+use parfix_domains::{Scalar, Sign};
 use parfix_domains::relational::{Dimension, Linear, Relations};
 use parfix_ir::{Operand, Type, Var};
 
-use super::dimension::{is_tracked, sign_of, usual_sign};
+use super::dimension::{sign_of, usual_sign};
 use super::express::Reader;
 use super::{Holder, Quantity, decode};
 use crate::code::Exit;
@@ -16,10 +16,10 @@ impl Interpreter<'_> {
         let tracked = || {
             (0..self.block.live.len() as u32)
                 .map(Var)
-                .filter(|r| is_tracked(self.block.registers[r.index()].ty))
+                .filter(|r| self.block.related.contains(r.index()))
         };
         let Some(reader) = self.reader(frame) else { return Some(()) };
-        for register in tracked().filter(|r| reader.registers[r.index()].uninitialized == 0) {
+        for register in tracked().filter(|r| reader.registers[r.index()].uninitialized == 0 && reader.registers[r.index()].scalar != Scalar::Any) {
             let bounds = reader.known_bounds(&Operand::Var(register), reader.sign(register));
             let linear = Linear::of(reader.holder(register).value());
             reader.relations.assume(&linear, bounds).then_some(())?;
@@ -49,10 +49,9 @@ impl Interpreter<'_> {
             .filter(|register| register.index() < frame.registers.len())
             .count()
             == exit.registers.len();
-        let live = code.blocks[exit.target].live.iter().zip(&exit.registers).filter(|_| assigned);
-        let targets = live.map(|(var, register)| {
-            (Holder::Variable(var.0), Operand::Var(*register), sign_of(self.body, *var))
-        });
+        let target = &code.blocks[exit.target];
+let live = target.live.iter().zip(&exit.registers).zip(0..).filter(|_| assigned);
+        let targets = live.map(|((var, register), position)| { (Holder::Variable(var.0), Operand::Var(*register), target.related.contains(position).then(|| sign_of(self.body, *var))) });
         let stays = |holder| match holder {
             Holder::Loop(head) => code.order.contains(head as usize, exit.target),
             other => matches!(other, Holder::Parameter(_)),
@@ -71,7 +70,7 @@ impl Interpreter<'_> {
     ) -> Option<Relations> {
         let only = results.first().filter(|_| results.len() == 1);
         let targets =
-            only.map(|result| (Holder::Result, *result, usual_sign(self.type_of(result))));
+            only.map(|result| (Holder::Result, *result, Some(usual_sign(self.type_of(result)))));
         let mut reader = self.reader(frame)?;
         let assignments = reader
             .assignments(targets.into_iter(), |holder| matches!(holder, Holder::Parameter(_)));
@@ -82,15 +81,16 @@ impl Interpreter<'_> {
 
 impl Reader<'_, '_> {
     /// Gives each target the quantities of its operand, and keeps the holders that `stays` accepts.
+/// A target without a sign gets no value.
     pub(super) fn assignments(
         &mut self,
-        targets: impl Iterator<Item = (Holder, Operand, Sign)>,
+        targets: impl Iterator<Item = (Holder, Operand, Option<Sign>)>,
         stays: impl Fn(Holder) -> bool,
     ) -> Vec<(Dimension, Linear)> {
         let (mut assignments, extras) = (Vec::new(), self.all_extras());
         for (holder, operand, sign) in targets {
-            assignments.extend(self.linear(&operand, sign).map(|linear| (holder.value(), linear)));
-            if self.interpreter.type_of(&operand) == Type::Pointer
+            assignments.extend(sign.and_then(|sign| self.linear(&operand, sign)).map(|linear| (holder.value(), linear)));
+            if !extras.is_empty() && self.interpreter.type_of(&operand) == Type::Pointer
                 && self.value(&operand).uninitialized == 0
             {
                 let moved = |(quantity, source): (Quantity, _)| {

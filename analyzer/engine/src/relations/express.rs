@@ -96,12 +96,18 @@ impl Reader<'_, '_> {
                 .then(|| Linear::of(self.holder(register).value()))
         };
         let linear = derived.or_else(own)?;
-        // Where this finds a contradiction, the next block will find it again.
-        let mut fed = self.relations.clone();
-        if fed.assume(&linear, bounds) {
-            *self.relations = fed;
+        if linear.as_constant().is_none() && value.scalar != Scalar::Any {
+            self.assume(&linear, bounds);
         }
         Some(linear)
+    }
+
+    /// Adds a fact. One that contradicts the others is left out: the next block will find that again.
+    pub(super) fn assume(&mut self, linear: &Linear, bounds: Bounds) {
+        let known = self.relations.bounds(linear);
+        if !known.leq(bounds) && known.meet(bounds).is_some() && !self.relations.assume(linear, bounds) {
+            *self.relations = Relations::top(&self.interpreter.setting.options.domain).unwrap_or(self.relations.clone());
+        }
     }
 
     /// What the intervals say of an operand.

@@ -9,8 +9,10 @@ mod calls;
 mod dimension;
 mod edges;
 mod express;
+mod relevance;
 mod room;
 mod steps;
 
 pub(crate) use calls::{enter, merge};
 pub(crate) use dimension::{Holder, Quantity, counter, decode};
+pub(crate) use relevance::relevant_registers;

@@ -16,6 +16,7 @@ impl Interpreter<'_> {
         let Some(mut reader) = self.reader(frame) else { return [None; 2] };
         let accesses = match op {
             Op::Load { address, access, .. } | Op::Store { address, access, .. } => {
+if reader.value(address).to_pointer().valid >= access.bytes { return [None; 2]; }
                 vec![(address, Some(Linear::constant(access.bytes.into())))]
             }
             Op::Copy { destination, source, bytes } => {
@@ -92,8 +93,8 @@ impl Reader<'_, '_> {
     fn relate_length(&mut self, string: &Operand, result: Register) -> Option<()> {
         let length = Linear::of(self.holder(string.var()?).dimension(Quantity::Length));
         let gap = self.linear(&Operand::Var(result), self.sign(result))?.minus(&length)?;
-        let mut related = self.relations.clone();
-        related.assume(&gap, Bounds::exactly(0)).then(|| *self.relations = related)
+        self.assume(&gap, Bounds::exactly(0));
+        Some(())
     }
 
     fn extent(&mut self, call: &Call, extent: Extent) -> Option<Linear> {

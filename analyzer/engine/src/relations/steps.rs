@@ -41,7 +41,7 @@ impl<'a> Interpreter<'a> {
         let register = Var(frame.registers.len() as u32 - 1);
         let (result, ty) = (Operand::Var(register), self.block.registers[register.index()].ty);
         let computes = matches!(op, Op::Binary { .. } | Op::Cast { .. } | Op::Offset { .. });
-        let Some(mut reader) = self.reader(frame).filter(|_| computes && is_tracked(ty)) else {
+        let Some(mut reader) = self.reader(frame).filter(|_| computes && self.block.related.contains(register.index())) else {
             return Some(());
         };
         let sign = reader.sign(register);
@@ -146,13 +146,7 @@ impl Reader<'_, '_> {
         let x = self.linear(left, reading)?;
         let comparable = sign == reading || unchanged(self.value(left));
         let at_most = |this: &mut Self, other: &Linear, gap: i128| {
-            let mut related = this.relations.clone();
-            if result
-                .minus(other)
-                .is_some_and(|difference| related.assume(&difference, Bounds::at_most(gap)))
-            {
-                *this.relations = related;
-            }
+            result.minus(other).inspect(|difference| this.assume(difference, Bounds::at_most(gap)));
         };
         let shrinks = match op {
             SignedDiv | UnsignedDiv | SignedRem | UnsignedRem => b.lo >= 0,

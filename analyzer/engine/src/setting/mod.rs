@@ -67,7 +67,7 @@ impl<'a> Setting<'a> {
         let models = Models::new(program, options.libc);
         let codes = executor.map(program.functions.iter().zip(0..), |(function, id)| {
             let body = function.body.as_ref().filter(|_| models.get(FunctionId(id)).is_none())?;
-            Some(Code::new(body, &models, options.partition_returns))
+            Some(Code::new(body, &models, options))
         });
         let direct = Groups::new(codes.len(), |function| direct_callees(codes[function].as_ref()));
         let returning = find_returning_blocks(program, &codes, &models, direct.bottom_up());
