@@ -66,26 +66,17 @@ pub(crate) fn rename(
     }
 }
 
-/// What an object may hold after code that is not followed has written to it.
-fn blurred(setting: &Setting, id: ObjectId, object: &Object) -> Option<Object> {
-    object.blurred(if setting.site(id.site()).takes_garbage { Fill::TOP } else { Fill::ANY })
-}
-
 /// Forgets what the objects of the `written` sites hold.
-pub(crate) fn blur(setting: &Setting, objects: &mut Objects, written: &FixedBitSet) {
-    objects.change_sites(written, |id, object| {
-        blurred(setting, id, object).map_or(Change::Keep, Change::Replace)
+pub(crate) fn blur(objects: &mut Objects, written: &FixedBitSet) {
+    objects.change_sites(written, |_, object| {
+        object.blurred(Fill::ANY).map_or(Change::Keep, Change::Replace)
     });
 }
 
 /// Forgets what the objects of a few sites hold.
-pub(crate) fn blur_each(
-    setting: &Setting,
-    objects: &mut Objects,
-    sites: impl Iterator<Item = SiteId>,
-) {
+pub(crate) fn blur_each(objects: &mut Objects, sites: impl Iterator<Item = SiteId>) {
     for id in sites.flat_map(|site| [Age::Recent, Age::Old].map(|age| ObjectId::new(site, age))) {
-        if let Some(blurred) = objects.get(id).and_then(|object| blurred(setting, id, object)) {
+        if let Some(blurred) = objects.get(id).and_then(|object| object.blurred(Fill::ANY)) {
             objects.insert(id, blurred);
         }
     }
@@ -168,7 +159,7 @@ impl Memory {
         freed: &FixedBitSet,
         values: &mut [Value],
     ) {
-        blur(setting, &mut self.objects, written);
+        blur(&mut self.objects, written);
         if !freed.is_disjoint(&setting.effects.heap) {
             let mut heap = freed.clone();
             heap.intersect_with(&setting.effects.heap);

@@ -57,6 +57,8 @@ pub(crate) enum Detail {
     /// The pointer is one that the analysis lost track of.
     UnknownTarget,
     Unterminated(ObjectId),
+    /// A copy from this object, to where its garbage cannot be followed.
+    Copied(ObjectId),
     /// A write to this constant.
     Constant(ObjectId),
     /// The object at fault.

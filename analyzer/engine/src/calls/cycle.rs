@@ -81,7 +81,7 @@ impl Solver<'_> {
         let enter = |members: &mut [Member], calls: Vec<(RoutineId, Entry)>| {
             for (routine, mut entry) in calls {
                 if !exact && routines.len() > SMALL_CYCLE {
-                    memory::blur(setting, &mut entry.objects, &footprint.written);
+                    memory::blur(&mut entry.objects, &footprint.written);
                 }
                 let member = &mut members[setting.groups.position(routine)];
                 let thresholds =

@@ -85,10 +85,10 @@ impl Solver<'_> {
             constructors.push((routine, cycle));
         }
         if let Some(objects) = objects.as_mut().filter(|_| setting.roots.is_library) {
-            memory::blur(setting, objects, &setting.effects.unknown.written);
+            memory::blur(objects, &setting.effects.unknown.written);
         }
         let mut any_time = setting.initial.clone();
-        memory::blur(setting, &mut any_time, &setting.effects.all.written);
+        memory::blur(&mut any_time, &setting.effects.all.written);
         let first = if setting.options.all_exported { Some(&any_time) } else { objects.as_ref() };
         let entries = setting.roots.entries.iter().filter_map(|&routine| Some((routine, first?)));
         let mut roots = Vec::new();

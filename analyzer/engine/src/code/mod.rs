@@ -65,8 +65,8 @@ pub(crate) struct Block {
     /// Sorted by target.
     pub exits: Vec<Exit>,
     pub predecessors: Vec<usize>,
-/// The registers that a relational domain follows, if there is one.
-pub related: FixedBitSet,
+    /// The registers that a relational domain follows, if there is one.
+    pub related: FixedBitSet,
     /// For a head, the arrays that its loop sets.
     pub fillings: Vec<Filling>,
     /// Whether it is in such a loop.
@@ -111,7 +111,6 @@ pub(crate) struct Exit {
 }
 
 impl Code {
-    
     pub(crate) fn new(body: &Body, models: &Models, options: &Options) -> Code {
         let successors = |block: usize| body.blocks[block].terminator.successors();
         let graph =
@@ -135,10 +134,10 @@ impl Code {
         let mut blocks: Vec<Block> = (0..body.blocks.len()).map(|b| builder.block(b)).collect();
         let Builder { calls, size, catches, .. } = builder;
         blocks.iter_mut().for_each(|block| block.find_deciding_call(options.partition_returns));
-if Relations::top(&options.domain).is_some() {
-    let related = relevant_registers(body, &blocks);
-    blocks.iter_mut().zip(related).for_each(|(block, related)| block.related = related);
-}
+        if Relations::top(&options.domain).is_some() {
+            let related = relevant_registers(body, &blocks);
+            blocks.iter_mut().zip(related).for_each(|(block, related)| block.related = related);
+        }
         for (from, to) in graph.edges() {
             if blocks[to].predecessors.last() != Some(&from) {
                 blocks[to].predecessors.push(from);
@@ -197,7 +196,7 @@ impl Block {
     }
 
     /// With `far`, a call decides even if other calls follow it.
-fn find_deciding_call(&mut self, far: bool) {
+    fn find_deciding_call(&mut self, far: bool) {
         let mut wanted = vec![false; self.registers.len()];
         let mut through_memory = false;
         let want = |wanted: &mut [bool], operand: &Operand| {
@@ -307,7 +306,8 @@ impl Builder<'_> {
             steps,
             terminator,
             exits,
-            predecessors: Vec::new(), related: FixedBitSet::new(),
+            predecessors: Vec::new(),
+            related: FixedBitSet::new(),
             fillings: Vec::new(),
             fills: false,
             watched,

@@ -115,6 +115,10 @@ impl Wording<'_> {
                 self.either("writes", "may write"),
                 object(id)
             ),
+            (_, Detail::Copied(id)) => format!(
+                "this may copy uninitialised bytes of {} to where their uses cannot be followed",
+                object(id)
+            ),
             (_, Detail::Operands(operands)) => self.arithmetic(operands),
             (_, Detail::Alignment(align)) => format!(
                 "{} {} aligned to {align} bytes",

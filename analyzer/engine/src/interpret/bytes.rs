@@ -98,14 +98,12 @@ impl Interpreter<'_> {
         let in_frame = matches!(address, Operand::Slot { .. });
         let address = self.scalar_access(frame, address, access)?;
         self.check_writable(&address, true);
-        // The summary of a call says that it writes initialised values. So under one, a store is a
-        // use, unless it puts a bit-field back among its neighbours.
+        // A bit-field is put back among neighbours that may be garbage.
         let merges_bits = matches!(
             self.block.definition(operand),
             Some(Op::Binary { op: BinaryOp::And | BinaryOp::Or, .. })
         );
-        let is_use =
-            self.setting.budget.is_detached(self.activation.routine) && !in_frame && !merges_bits;
+        let is_use = !in_frame && !merges_bits && self.loses_garbage(&address);
         let mut value =
             if is_use { self.settled(frame, operand) } else { self.value(frame, operand) };
         frame.memory.fills_garbage |= self.block.fills && value.uninitialized != 0 && !in_frame;
@@ -138,6 +136,16 @@ impl Interpreter<'_> {
         let address = self.access(frame, address, Size::exact(access.bytes.into()))?;
         self.check_alignment(&address, access.align);
         Some(address)
+    }
+
+    /// Whether garbage that is written at an address would be lost track of, so that writing it must
+    /// count as its use. A summary and an unknown pointer both say that what they write is initialised.
+    fn loses_garbage(&self, to: &Address) -> bool {
+        let is_own =
+            |id: &ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
+        to.pointer.unknown
+            || self.setting.budget.is_detached(self.activation.routine)
+                && !to.pointer.targets.as_slice().iter().all(is_own)
     }
 
     /// What a checked address holds.
@@ -219,9 +227,9 @@ impl Interpreter<'_> {
         self.forget_lengths(frame, |_| true);
         let (sets, objects) = (&self.setting.sets, &mut frame.memory.objects);
         if sets.has_crowd(set) {
-            memory::blur(self.setting, objects, sets.crowd());
+            memory::blur(objects, sets.crowd());
         }
-        memory::blur_each(self.setting, objects, sets.named_sites(set).iter().copied());
+        memory::blur_each(objects, sets.named_sites(set).iter().copied());
     }
 
     /// A number of bytes, with a unit taken from how the block computed it.
@@ -287,12 +295,28 @@ impl Interpreter<'_> {
 
     /// Copies between checked addresses.
     pub(crate) fn copy_bytes(
-        &self,
+        &mut self,
         frame: &mut Frame,
         to: &Address,
         from: &Address,
         length: Length,
     ) {
+        if self.loses_garbage(to) {
+            let last = from.pointer.offset.hi() + length.hi;
+            let has_garbage = |id: &ObjectId| {
+                self.object(frame, *id).is_some_and(|o| {
+                    o.contents()
+                        .summary(from.pointer.offset.lo().max(0)..last.min(o.size.hi))
+                        .may_be_garbage()
+                })
+            };
+            let culprit = from.pointer.targets.as_slice().iter().copied().find(has_garbage);
+            let holds =
+                Truth { may_hold: true, may_fail: culprit.is_some() || self.hazards(from).garbage };
+            self.check(Check::Uninitialized, holds, from.subject, || {
+                culprit.map_or(Detail::UnknownTarget, Detail::Copied)
+            });
+        }
         let before = frame.memory.objects.clone();
         let find = |id: &ObjectId| {
             self.setting

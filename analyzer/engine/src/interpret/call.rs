@@ -82,7 +82,7 @@ impl<'a> Interpreter<'a> {
             &footprint.freed,
             &mut frame.registers,
         );
-        memory::blur_each(self.setting, &mut frame.memory.objects, self.routine.locals.clone());
+        memory::blur_each(&mut frame.memory.objects, self.routine.locals.clone());
     }
 
     fn call_function(

@@ -1,7 +1,7 @@
 //! Relations on entering and leaving a block.
 
-use parfix_domains::{Scalar, Sign};
 use parfix_domains::relational::{Dimension, Linear, Relations};
+use parfix_domains::{Scalar, Sign};
 use parfix_ir::{Operand, Type, Var};
 
 use super::dimension::{sign_of, usual_sign};
@@ -19,7 +19,10 @@ impl Interpreter<'_> {
                 .filter(|r| self.block.related.contains(r.index()))
         };
         let Some(reader) = self.reader(frame) else { return Some(()) };
-        for register in tracked().filter(|r| reader.registers[r.index()].uninitialized == 0 && reader.registers[r.index()].scalar != Scalar::Any) {
+        for register in tracked().filter(|r| {
+            reader.registers[r.index()].uninitialized == 0
+                && reader.registers[r.index()].scalar != Scalar::Any
+        }) {
             let bounds = reader.known_bounds(&Operand::Var(register), reader.sign(register));
             let linear = Linear::of(reader.holder(register).value());
             reader.relations.assume(&linear, bounds).then_some(())?;
@@ -50,8 +53,14 @@ impl Interpreter<'_> {
             .count()
             == exit.registers.len();
         let target = &code.blocks[exit.target];
-let live = target.live.iter().zip(&exit.registers).zip(0..).filter(|_| assigned);
-        let targets = live.map(|((var, register), position)| { (Holder::Variable(var.0), Operand::Var(*register), target.related.contains(position).then(|| sign_of(self.body, *var))) });
+        let live = target.live.iter().zip(&exit.registers).zip(0..).filter(|_| assigned);
+        let targets = live.map(|((var, register), position)| {
+            (
+                Holder::Variable(var.0),
+                Operand::Var(*register),
+                target.related.contains(position).then(|| sign_of(self.body, *var)),
+            )
+        });
         let stays = |holder| match holder {
             Holder::Loop(head) => code.order.contains(head as usize, exit.target),
             other => matches!(other, Holder::Parameter(_)),
@@ -81,7 +90,7 @@ let live = target.live.iter().zip(&exit.registers).zip(0..).filter(|_| assigned)
 
 impl Reader<'_, '_> {
     /// Gives each target the quantities of its operand, and keeps the holders that `stays` accepts.
-/// A target without a sign gets no value.
+    /// A target without a sign gets no value.
     pub(super) fn assignments(
         &mut self,
         targets: impl Iterator<Item = (Holder, Operand, Option<Sign>)>,
@@ -89,8 +98,12 @@ impl Reader<'_, '_> {
     ) -> Vec<(Dimension, Linear)> {
         let (mut assignments, extras) = (Vec::new(), self.all_extras());
         for (holder, operand, sign) in targets {
-            assignments.extend(sign.and_then(|sign| self.linear(&operand, sign)).map(|linear| (holder.value(), linear)));
-            if !extras.is_empty() && self.interpreter.type_of(&operand) == Type::Pointer
+            assignments.extend(
+                sign.and_then(|sign| self.linear(&operand, sign))
+                    .map(|linear| (holder.value(), linear)),
+            );
+            if !extras.is_empty()
+                && self.interpreter.type_of(&operand) == Type::Pointer
                 && self.value(&operand).uninitialized == 0
             {
                 let moved = |(quantity, source): (Quantity, _)| {

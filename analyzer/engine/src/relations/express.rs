@@ -105,8 +105,12 @@ impl Reader<'_, '_> {
     /// Adds a fact. One that contradicts the others is left out: the next block will find that again.
     pub(super) fn assume(&mut self, linear: &Linear, bounds: Bounds) {
         let known = self.relations.bounds(linear);
-        if !known.leq(bounds) && known.meet(bounds).is_some() && !self.relations.assume(linear, bounds) {
-            *self.relations = Relations::top(&self.interpreter.setting.options.domain).unwrap_or(self.relations.clone());
+        if !known.leq(bounds)
+            && known.meet(bounds).is_some()
+            && !self.relations.assume(linear, bounds)
+        {
+            *self.relations = Relations::top(&self.interpreter.setting.options.domain)
+                .unwrap_or(self.relations.clone());
         }
     }
 

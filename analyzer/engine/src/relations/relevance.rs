@@ -17,7 +17,11 @@ pub(crate) fn relevant_registers(body: &Body, blocks: &[Block]) -> Vec<FixedBitS
             relevant.grow(block.registers.len());
             for exit in &block.exits {
                 let passed = exit.registers.iter().zip(&blocks[exit.target].live);
-                relevant.extend(passed.filter(|(_, var)| variables.contains(var.index())).map(|(r, _)| r.index()));
+                relevant.extend(
+                    passed
+                        .filter(|(_, var)| variables.contains(var.index()))
+                        .map(|(r, _)| r.index()),
+                );
             }
             mark_steps(block, relevant);
             for (register, var) in block.live.iter().enumerate() {
@@ -28,18 +32,24 @@ pub(crate) fn relevant_registers(body: &Body, blocks: &[Block]) -> Vec<FixedBitS
     let mut moved = FixedBitSet::with_capacity(body.vars.len());
     moved.extend(body.parameters.iter().map(|var| var.index()));
     let is_loaded = |block: &Block, register: usize| {
-        block.registers[register].step.is_some_and(|step| matches!(block.steps[step as usize].op, Op::Load { .. }))
+        block.registers[register]
+            .step
+            .is_some_and(|step| matches!(block.steps[step as usize].op, Op::Load { .. }))
     };
     for block in blocks {
         for exit in &block.exits {
             let passed = exit.registers.iter().zip(&blocks[exit.target].live);
-            let assigned = passed.filter(|(r, var)| block.live.get(r.index()) != Some(var) && !is_loaded(block, r.index()));
+            let assigned = passed.filter(|(r, var)| {
+                block.live.get(r.index()) != Some(var) && !is_loaded(block, r.index())
+            });
             moved.extend(assigned.map(|(_, var)| var.index()));
         }
     }
     for (block, relevant) in blocks.iter().zip(&mut all) {
         for (register, origin) in block.registers.iter().enumerate() {
-            let idle = origin.ty == Type::Pointer && origin.step.is_none() && !moved.contains(origin.var.index());
+            let idle = origin.ty == Type::Pointer
+                && origin.step.is_none()
+                && !moved.contains(origin.var.index());
             if idle || !is_tracked(origin.ty) {
                 relevant.remove(register);
             }
@@ -49,7 +59,9 @@ pub(crate) fn relevant_registers(body: &Body, blocks: &[Block]) -> Vec<FixedBitS
 }
 
 fn mark_steps(block: &Block, relevant: &mut FixedBitSet) {
-    let mark = |relevant: &mut FixedBitSet, operand: &Operand| relevant.extend(operand.var().map(|r| r.index()));
+    let mark = |relevant: &mut FixedBitSet, operand: &Operand| {
+        relevant.extend(operand.var().map(|r| r.index()))
+    };
     block.terminator.operands().iter().for_each(|operand| mark(relevant, operand));
     let mut result = block.registers.len();
     for (number, step) in block.steps.iter().enumerate().rev() {

@@ -16,7 +16,9 @@ impl Interpreter<'_> {
         let Some(mut reader) = self.reader(frame) else { return [None; 2] };
         let accesses = match op {
             Op::Load { address, access, .. } | Op::Store { address, access, .. } => {
-if reader.value(address).to_pointer().valid >= access.bytes { return [None; 2]; }
+                if reader.value(address).to_pointer().valid >= access.bytes {
+                    return [None; 2];
+                }
                 vec![(address, Some(Linear::constant(access.bytes.into())))]
             }
             Op::Copy { destination, source, bytes } => {

@@ -41,7 +41,10 @@ impl<'a> Interpreter<'a> {
         let register = Var(frame.registers.len() as u32 - 1);
         let (result, ty) = (Operand::Var(register), self.block.registers[register.index()].ty);
         let computes = matches!(op, Op::Binary { .. } | Op::Cast { .. } | Op::Offset { .. });
-        let Some(mut reader) = self.reader(frame).filter(|_| computes && self.block.related.contains(register.index())) else {
+        let Some(mut reader) = self
+            .reader(frame)
+            .filter(|_| computes && self.block.related.contains(register.index()))
+        else {
             return Some(());
         };
         let sign = reader.sign(register);

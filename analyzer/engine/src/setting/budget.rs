@@ -109,7 +109,7 @@ impl Budget {
 
     fn fit(setting: &Setting) -> Budget {
         let size: u64 = setting.codes.iter().flatten().map(|code| u64::from(code.size)).sum();
-        let allowed = tuned("BASE", BASE_BUDGET) + tuned("PER", BUDGET_PER_INSTRUCTION) * size;
+        let allowed = BASE_BUDGET + BUDGET_PER_INSTRUCTION * size;
         let total =
             |budget: &Budget| budget.unit_costs(setting).into_iter().fold(0, u64::saturating_add);
         let everything = Budget::with_limit(setting, u64::MAX);
@@ -121,9 +121,6 @@ impl Budget {
         loop {
             let budget = Budget::with_limit(setting, limit);
             if limit <= 1000 || total(&budget) <= allowed {
-                if std::env::var_os("PARFIX_DEBUG").is_some() {
-                    eprintln!("size {size} limit {limit} total {}", total(&budget));
-                }
                 return budget;
             }
             limit /= 2;
@@ -235,8 +232,4 @@ impl Budget {
 
 fn runs(code: &Code, block: usize) -> u64 {
     RUNS[code.order.depth(block).min(code.restart_depth + 1).min(RUNS.len() - 1)]
-}
-
-pub(crate) fn tuned(name: &str, default: u64) -> u64 {
-    std::env::var(format!("PARFIX_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
