@@ -1,13 +1,13 @@
 //! Interpreting a call by its model: checking the arguments, then its effects and its result.
 
-use parfix_domains::{
-    Contents, Fill, Float, Int, Length, Nullness, Object, Offset, Pointer, Size, Truth, Value,
-};
+use parfix_domains::{Fill, Float, Int, Length, Pointer, Scalar, Size, Truth, Value};
 use parfix_ir::{FunctionId, Operand};
 use smallvec::{SmallVec, smallvec};
 
+use super::arguments::Argument;
 use super::model::End;
-use super::{Builtin, Extent, Model, Parameter, Returns, Role, standard_name};
+use super::text::LONGEST_TEXT;
+use super::{Builtin, Extent, Model, Returns, Role};
 use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
 use crate::setting::{LibraryObject, STREAM_BYTES};
@@ -24,12 +24,11 @@ pub(super) struct Call<'c> {
     pub bits: u8,
 }
 
-/// An argument that has passed the checks of its role.
-#[derive(Clone, Copy)]
-pub(super) struct Argument {
-    pub address: Address,
-    /// The bytes that its role covers. For a string, its length.
-    pub length: Length,
+impl Call<'_> {
+    /// The checked argument of the first parameter whose role is `wanted`.
+    pub(super) fn argument(&self, wanted: impl Fn(Role) -> bool) -> Argument {
+        self.arguments[self.model.position(wanted).expect("the table gives the code its roles")]
+    }
 }
 
 impl Interpreter<'_> {
@@ -48,187 +47,96 @@ impl Interpreter<'_> {
                 Assumption::UnknownFunction(function)
             )]);
         }
-        let result = self.block.registers.get(frame.registers.len());
-        let bits = result.map_or(64, |origin| self.setting.bits(origin.ty).clamp(1, 128) as u8);
-        let name = model
-            .builtin
-            .map_or("", |_| standard_name(&self.setting.program.functions[function.index()].name));
+        let ty = self.block.registers.get(frame.registers.len()).map(|origin| origin.ty);
+        let bits = ty.map_or(64, |ty| self.setting.bits(ty).clamp(1, 128) as u8);
+        let name = model.name;
         let mut call = Call { name, model, operands, arguments: SmallVec::new(), bits };
         for position in 0..operands.len() {
-            let parameter = model
-                .parameter(position)
-                .unwrap_or(Parameter { role: Role::Scalar, nullable: false });
-            call.arguments.push(self.check_argument(&mut frame, operands, position, parameter)?);
+            let argument = self.check_argument(&mut frame, &call, position)?;
+            call.arguments.push(argument);
         }
-        let printed = match model
-            .parameters
-            .iter()
-            .position(|p| matches!(p.role, Role::Format | Role::ListFormat))
-        {
-            Some(format) => self.check_printing(&mut frame, &call, format),
-            None => Size::exact(0),
+        let format = model.position(|role| matches!(role, Role::Format | Role::ListFormat));
+        let printed = format.map(|format| self.check_printing(&mut frame, &call, format));
+        let mut outcomes = match (model.builtin, printed) {
+            (None, _) => self.outcomes(frame, &call),
+            (Some(Builtin::Print), Some(printed)) => self.print(frame, &call, printed)?,
+            (Some(builtin), _) => self.builtin(frame, &call, builtin)?,
         };
-        match model.builtin {
-            None => Some(self.outcomes(frame, &call)),
-            Some(Builtin::Print) => self.print(frame, &call, printed),
-            Some(builtin) => self.builtin(frame, &call, builtin),
+        // A function that is declared with another result, or not at all, gives some of its bits.
+        if u32::from(bits) < 8 * self.setting.pointer_bytes() {
+            let results = outcomes.iter_mut().flat_map(|outcome| outcome.results.first_mut());
+            let pointers = results.filter(|result| matches!(result.scalar, Scalar::Pointer(_)));
+            pointers.for_each(|result| *result = Value::ANY);
         }
+        Some(outcomes)
     }
 
     fn builtin(&mut self, frame: Frame, call: &Call, builtin: Builtin) -> Option<Outcomes> {
         use Builtin::*;
-        let one = |outcome: Option<Outcome>| outcome.map(|outcome| smallvec![outcome]);
-        match builtin {
-            Abs | CountBits | Round => one(Some(self.number(frame, call, builtin))),
-            Classify => Some(self.classify(frame, call)),
-            ChangeCase => one(Some(self.change_case(frame, call))),
+        let one = |outcome: Outcome| smallvec![outcome];
+        Some(match builtin {
+            Abs | CountBits | Round => one(self.number(frame, call, builtin)),
+            Divide => one(self.divide(frame, call)?),
+            Parse => one(self.parse_integer(frame, call)),
+            Classify => self.classify(frame, call),
+            ChangeCase => one(self.change_case(frame, call)),
             Assert | Assume | AssumeSize | ForgetMemory | FailAssertion | ExitIfNonZero => {
-                one(self.intrinsic(frame, call, builtin))
+                one(self.intrinsic(frame, call, builtin)?)
             }
-            Append | CopyString | CopyPadded => one(self.copy_string(frame, call, builtin)),
-            CopyBytes | FillBytes => one(Some(self.move_bytes(frame, call, builtin))),
-            Length | Span => one(Some(self.measure(frame, call, builtin))),
-            Find => one(Some(self.find(frame, call))),
-            Tokenize => self.tokenize(frame, call),
-            Duplicate => one(Some(self.duplicate(frame, call))),
-            Reallocate => Some(self.reallocate(frame, call)),
-            AllocateInto => Some(self.allocate_into(frame, call)),
-            Template => Some(self.fill_template(frame, call)),
-            Path => Some(self.path(frame, call)),
+            Append => one(self.append(frame, call)?),
+            CopyString => one(self.copy_string(frame, call)?),
+            CopyPadded => one(self.copy_padded(frame, call)),
+            CopyBounded => one(self.copy_bounded(frame, call)?),
+            CopyWide => one(self.copy_wide(frame, call)?),
+            CopyBytes | FillBytes => one(self.move_bytes(frame, call, builtin)),
+            Compare => self.compare_bytes(frame, call),
+            Length | Span => one(self.measure(frame, call, builtin)),
+            Find => one(self.find(frame, call)),
+            Tokenize => one(self.tokenize(frame, call)?),
+            SplitPath | Template => self.edit_name(frame, call, builtin),
+            Duplicate => one(self.duplicate(frame, call)),
+            Reallocate => self.reallocate(frame, call),
+            AllocateInto => self.allocate_into(frame, call),
+            Path => self.path(frame, call),
             GetLine => self.get_line(frame, call),
-            GetOption => one(Some(self.get_option(frame, call))),
-            ReadBytes => Some(self.read_bytes(frame, call)),
+            GetOption => self.get_option(frame, call),
+            ReadBytes => self.read_bytes(frame, call),
             Scan => self.scan(frame, call),
-            Sort | Search => one(self.sort_or_search(frame, call, builtin)),
-            Thread => self.start_thread(frame, call),
-            SetJump => Some(self.set_jump(frame, call)),
-            Print => unreachable!("printing needs the length of its output"),
-        }
-    }
-
-    fn check_argument(
-        &mut self,
-        frame: &mut Frame,
-        operands: &[Operand],
-        position: usize,
-        parameter: Parameter,
-    ) -> Option<Argument> {
-        let address = self.address(frame, &operands[position]);
-        let is_number = self.type_of(&operands[position]) != parfix_ir::Type::Pointer;
-        if !parameter.nullable || address.pointer.null == Nullness::Never && !is_number {
-            return self.check_role(frame, operands, address, parameter.role);
-        }
-        let null = Argument {
-            address: Address { pointer: Pointer::NULL, ..address },
-            length: Length::exact(0),
-        };
-        // The extra argument of `ioctl` may be a number.
-        let Some(pointer) = address.pointer.addresses().filter(|p| !(is_number && p.unknown))
-        else {
-            return Some(if is_number { Argument { address, ..null } } else { null });
-        };
-        let address = Address { pointer, subject: None, ..address };
-        let checked =
-            self.one_of(false, |this| this.check_role(frame, operands, address, parameter.role));
-        Some(checked.map_or(null, |argument| Argument {
-            address: Address { pointer: argument.address.pointer.or_null(), ..argument.address },
-            ..argument
-        }))
-    }
-
-    fn check_role(
-        &mut self,
-        frame: &mut Frame,
-        operands: &[Operand],
-        address: Address,
-        role: Role,
-    ) -> Option<Argument> {
-        let word = Extent::Words(1);
-        let extent = match role {
-            Role::Text(_) | Role::Format | Role::ListFormat | Role::Scan => {
-                let limit = if let Role::Text(Some(limit)) = role {
-                    Some(self.extent(frame, operands, Extent::Argument(limit, 1)))
-                } else {
-                    None
-                };
-                let (address, length) = self.string(frame, address, limit)?;
-                return Some(Argument { address, length: Length::range(length.lo, length.hi) });
-            }
-            Role::Read(extent)
-            | Role::Write(extent)
-            | Role::Update(extent)
-            | Role::WriteText(extent) => extent,
-            Role::WriteRecord(object) => Extent::Bytes(self.size_of(frame, object.id()).lo),
-            Role::End | Role::NewText => word,
-            Role::Stream | Role::Close => Extent::Bytes(1),
-            Role::Action => Extent::Struct(152),
-            Role::Free => {
-                return Some(Argument {
-                    address: self.check_free(address)?,
-                    length: Length::exact(0),
-                });
-            }
-            Role::Scalar | Role::Keep | Role::Callback | Role::AtExit | Role::Handler => {
-                Extent::Bytes(0)
-            }
-        };
-        let length = self.extent(frame, operands, extent);
-        let needed = match extent {
-            Extent::Unknown => Size::exact(1),
-            Extent::Struct(_) if !self.has_known_structs() => Size::exact(1),
-            _ => Size { lo: length.lo, hi: length.hi },
-        };
-        Some(Argument { address: self.access(frame, address, needed)?, length })
-    }
-
-    fn has_known_structs(&self) -> bool {
-        let triple = &self.setting.program.target.triple;
-        triple.starts_with("x86_64") && triple.ends_with("linux-gnu")
-    }
-
-    pub(super) fn extent(&mut self, frame: &Frame, operands: &[Operand], extent: Extent) -> Length {
-        let product = |a: Length, b: Length| {
-            let size = Size::range(a.lo as u128 * b.lo as u128, a.hi as u128 * b.hi as u128);
-            let unit = if size.lo == size.hi {
-                size.lo as u64
-            } else {
-                a.unit.saturating_mul(b.unit).max(1)
-            };
-            let unit = if unit > size.hi as u64 { 1 } else { unit };
-            Length { lo: size.lo, hi: size.hi - size.hi % unit.max(1) as i64, unit }
-        };
-        match extent {
-            Extent::Bytes(bytes) if bytes >= Size::MAX => Length::range(1, Size::MAX),
-            Extent::Bytes(bytes) => Length::exact(bytes),
-            Extent::Words(words) => Length::exact(words * i64::from(self.setting.pointer_bytes())),
-            Extent::Struct(bytes) => {
-                Length::exact(if self.has_known_structs() { bytes } else { 2 * bytes })
-            }
-            Extent::Argument(position, factor) => {
-                product(self.length(frame, &operands[position]), Length::exact(factor))
-            }
-            Extent::Product(a, b) => {
-                product(self.length(frame, &operands[a]), self.length(frame, &operands[b]))
-            }
-            Extent::Unknown => Length::exact(Size::MAX),
-        }
+            Sort | Search => one(self.sort_or_search(frame, call, builtin)?),
+            Thread => self.start_thread(frame, call)?,
+            SetJump => self.set_jump(frame, call),
+            Clock | Control | Execute | Unmap | Wait => self.system_call(frame, call, builtin),
+            Map => self.map(frame, call),
+            FormatTime => self.format_time(frame, call),
+            Print => unreachable!("the table gives each function that prints a format"),
+        })
     }
 
     /// Success and failure as the model's line has them.
-    pub(super) fn outcomes(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+    pub(super) fn outcomes(&mut self, frame: Frame, call: &Call) -> Outcomes {
+        self.outcomes_or(frame, call, call.model.failure)
+    }
+
+    /// Success as the model's line has it, and `failure`. They stay apart if memory differs.
+    pub(super) fn outcomes_or(
+        &mut self,
+        mut frame: Frame,
+        call: &Call,
+        mut failure: Option<Returns>,
+    ) -> Outcomes {
+        use Role::*;
         let has_output = |position: usize| {
             let role = call.model.parameter(position).map(|parameter| parameter.role);
-            matches!(
-                role,
-                Some(Role::Write(_) | Role::WriteText(_) | Role::WriteRecord(_) | Role::NewText)
-            )
+            matches!(role, Some(Write(_) | WriteText(_) | WriteRecord(_) | WritePointer(_)))
+                && call.arguments[position].address.pointer.has_address()
         };
         let mut outcomes = Outcomes::new();
-        let mut failure = call.model.failure;
+        // A block that a failed call made would stay among those of its site, and never be written.
+        let differs =
+            call.model.allocates() && self.decides() || (0..call.operands.len()).any(has_output);
         if call.model.success == Returns::Never {
             return outcomes;
-        } else if let Some(returns) = failure.take_if(|_| (0..call.operands.len()).any(has_output))
-        {
+        } else if let Some(returns) = failure.take_if(|_| differs) {
             let mut frame = frame.clone();
             self.take_effects(&mut frame, call, false);
             let result = self.result(&mut frame, call, returns);
@@ -242,16 +150,23 @@ impl Interpreter<'_> {
         outcomes
     }
 
+    /// Whether the outcomes of the call at hand stay apart until its result is tested.
+    pub(super) fn decides(&self) -> bool {
+        self.block.steps[self.step].call.as_ref().is_some_and(|call| call.decides)
+    }
+
     pub(super) fn take_effects(&mut self, frame: &mut Frame, call: &Call, succeeds: bool) {
         for (position, &Argument { address, length }) in call.arguments.iter().enumerate() {
             let Some(parameter) = call.model.parameter(position) else { break };
             let perhaps = Length { lo: 0, unit: 1, ..length };
             match parameter.role {
+                Role::Write(Extent::Rest) if succeeds => self.initialize_rest(frame, &address),
                 Role::Write(_) if succeeds => self.fill_bytes(frame, &address, length, Fill::ANY),
                 Role::WriteText(_) if succeeds => self.write_text(
                     frame,
                     &address,
-                    Size { lo: 0, hi: length.hi - 1 },
+                    // `fgets` succeeds only if it has read a byte, unless it has no room for one.
+                    Size { lo: (call.name == "fgets" && length.lo > 1).into(), hi: length.hi - 1 },
                     length.lo > 0,
                 ),
                 // A buffer that held a string still does, whatever a failed call left in it.
@@ -263,13 +178,18 @@ impl Interpreter<'_> {
                         Address { pointer: self.setting.site(object.site()).address, ..address };
                     self.copy_bytes(frame, &address, &record, length);
                 }
-                Role::Update(Extent::Unknown) => self.initialize_rest(frame, &address),
-                Role::Write(_) | Role::WriteRecord(_) | Role::Update(_) => {
+                Role::WritePointer(object) if succeeds => {
+                    let known = object != LibraryObject::Outside;
+                    let pointer = if known { self.library_pointer(object) } else { Pointer::TOP };
+                    let word = self.setting.pointer_bytes();
+                    self.write_scalar(frame, &address, word, pointer.into());
+                }
+                Role::Write(_) | Role::WriteRecord(_) | Role::WriteSome(_) | Role::Update(_) => {
                     self.fill_bytes(frame, &address, perhaps, Fill::ANY)
                 }
                 Role::Keep => self.initialize_rest(frame, &address),
                 Role::End => {
-                    let end = self.within(&call.arguments[0], 0);
+                    let end = self.place_in(frame, &call.arguments[0], 0, 1);
                     self.write_scalar(frame, &address, self.setting.pointer_bytes(), end.into());
                 }
                 Role::Close | Role::Free => _ = self.free(frame, &address),
@@ -278,31 +198,22 @@ impl Interpreter<'_> {
         }
     }
 
-    /// A pointer into a string or a range of bytes, with at least `before` more bytes after its own.
-    pub(super) fn within(&self, argument: &Argument, before: u32) -> Pointer {
-        let last = (argument.length.hi - i64::from(before)).max(0);
-        let moved = Pointer { null: Nullness::Never, ..argument.address.pointer }
-            .moved(&Offset::range(0, last, 1));
-        Pointer { valid: moved.valid.max(before + 1), ..moved }
-    }
-
     pub(super) fn result(&mut self, frame: &mut Frame, call: &Call, returns: Returns) -> Value {
         let top = Int::top(call.bits);
         match returns {
             Returns::Any | Returns::Never => Value::ANY,
             Returns::NonZero => top.without(0).unwrap_or(top).into(),
             Returns::Range(lo, hi) => {
+                let argument = |position: usize| {
+                    let operand = &call.operands[position];
+                    let int = self.value(frame, operand).to_int(self.bits_of(operand));
+                    int.unsigned().1.min(u64::MAX.into()) as i128
+                };
                 let end = |end: End| match end {
                     End::Constant(constant) => constant,
                     End::Max => top.signed().1,
-                    End::Argument(position) => {
-                        let operand = &call.operands[position];
-                        self.value(frame, operand)
-                            .to_int(self.bits_of(operand))
-                            .unsigned()
-                            .1
-                            .min(u64::MAX.into()) as i128
-                    }
+                    End::Argument(position) => argument(position),
+                    End::Below(position) => (argument(position) - 1).max(0),
                 };
                 let hi = if call.model.failure.is_some() {
                     end(hi).min(top.signed().1.max(1))
@@ -317,31 +228,26 @@ impl Interpreter<'_> {
                 self.value(frame, &call.operands[position]).to_pointer().into()
             }
             Returns::Within(position) => {
-                let is_text = matches!(call.model.parameters[position].role, Role::Text(_));
-                let argument = call.arguments[position];
-                let last = (argument.length.hi - i64::from(!is_text)).max(0);
-                match argument.address.pointer.has_address() {
-                    true => {
-                        self.within(&Argument { length: Length::exact(last), ..argument }, 0).into()
-                    }
-                    false => Pointer::NULL.into(),
+                let argument = &call.arguments[position];
+                match call.model.parameters[position].role {
+                    _ if !argument.address.pointer.has_address() => Pointer::NULL,
+                    Role::Text(_) => self.place_in(frame, argument, 0, 1),
+                    Role::WideText(_) => argument.wide_character(),
+                    _ => argument.within(1, 1),
                 }
+                .into()
             }
             Returns::New(extent, zeroed) => {
                 let length = self.extent(frame, call.operands, extent);
-                let contents = Contents::filled(
-                    if zeroed { Fill::ZERO } else { Fill::GARBAGE },
-                    self.setting.big_endian(),
-                );
-                self.allocate(frame, Object::new(Size { lo: length.lo, hi: length.hi }, contents))
+                let fill = if zeroed { Fill::ZERO } else { Fill::GARBAGE };
+                self.allocate(frame, self.filled(Size { lo: length.lo, hi: length.hi }, fill))
                     .into()
             }
             Returns::NewText => {
-                self.allocate_text(frame, Size::range(0, 1 << 30), Fill::NONZERO).into()
+                self.allocate_text(frame, Size { lo: 0, hi: LONGEST_TEXT }, Fill::NONZERO).into()
             }
             Returns::NewStream => {
-                let contents = Contents::filled(Fill::ANY, self.setting.big_endian());
-                self.allocate(frame, Object::new(Size::exact(STREAM_BYTES), contents)).into()
+                self.allocate(frame, self.filled(Size::exact(STREAM_BYTES), Fill::ANY)).into()
             }
             Returns::Object(object) => self.library_pointer(object).into(),
         }

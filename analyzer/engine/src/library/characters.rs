@@ -68,7 +68,11 @@ impl Interpreter<'_> {
         {
             outcomes.push(Outcome::new(member, Int::range(call.bits, 1, u16::MAX.into())));
         }
-        outcomes.push(Outcome::new(frame, Int::constant(call.bits, 0)));
+        let is_certain =
+            matches!(call.name, "isupper" | "islower" | "isdigit" | "isprint" | "isgraph")
+                && character.meet(&characters_of_class(1 << bit, false, character.bits()))
+                    == Some(character);
+        outcomes.extend((!is_certain).then(|| Outcome::new(frame, Int::constant(call.bits, 0))));
         outcomes
     }
 

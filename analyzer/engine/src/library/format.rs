@@ -26,8 +26,14 @@ pub(super) enum Modifier {
 /// One `%` conversion.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Conversion {
-    /// Whether a flag may add a sign or a prefix, or separate thousands.
-    pub decorated: bool,
+    /// Whether a flag adds a sign, or a space in its place.
+    pub signed: bool,
+    /// The flag `#`.
+    pub alternate: bool,
+    /// Whether a flag asks for the locale's digits or groups of them.
+    pub localized: bool,
+    /// Whether text that `scanf` may fail to match comes between it and the conversion before.
+    pub follows_text: bool,
     /// `scanf`'s `m`.
     pub allocates: bool,
     pub width: Count,
@@ -60,18 +66,22 @@ pub(super) fn parse(mut text: &[u8], scans: bool) -> Option<Format> {
             ),
         }
     }
-    let mut format = Format::default();
+    let (mut format, mut follows_text) = (Format::default(), false);
     while let Some((&byte, rest)) = text.split_first() {
         text = rest;
         if byte != b'%' || eat(&mut text, b"%") {
             format.plain += 1;
+            follows_text |= scans && !byte.is_ascii_whitespace();
             continue;
         }
-        let mut conversion = Conversion::default();
+        let mut conversion =
+            Conversion { follows_text: std::mem::take(&mut follows_text), ..Conversion::default() };
         while let Some((&flag @ (b'-' | b'+' | b' ' | b'#' | b'0' | b'\'' | b'I'), rest)) =
             text.split_first().filter(|_| !scans)
         {
-            conversion.decorated |= !matches!(flag, b'-' | b'0');
+            conversion.signed |= matches!(flag, b'+' | b' ');
+            conversion.alternate |= flag == b'#';
+            conversion.localized |= matches!(flag, b'\'' | b'I');
             text = rest;
         }
         conversion.width = count(&mut text);
@@ -128,12 +138,12 @@ mod tests {
         let format = parse(b"a%%%+5.*lld-%s", false).unwrap();
         assert_eq!(format.plain, 3);
         let number = Conversion {
-            decorated: true,
+            signed: true,
             width: Count::Given(5),
             precision: Count::Star,
             modifier: Modifier::LongLong,
             letter: b'd',
-            allocates: false,
+            ..Conversion::default()
         };
         assert_eq!(
             format.conversions,

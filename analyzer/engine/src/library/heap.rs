@@ -6,6 +6,7 @@ use parfix_domains::{
 use smallvec::smallvec;
 
 use super::apply::Call;
+use super::text::LONGEST_TEXT;
 use super::{Extent, Returns, Role};
 use crate::Check;
 use crate::fates::{DANGLES, DIES, Fates, STAYS};
@@ -14,8 +15,8 @@ use crate::setting::SiteKind;
 use crate::trace::Detail;
 
 impl Interpreter<'_> {
-    /// Makes `object` at the heap site of the call at hand. A call that fails makes it too, with no
-    /// pointer to it, so that success and failure can share one state.
+    /// Makes `object` at the heap site of the call at hand. Unless the result is tested at once, a
+    /// call that fails makes it too, with no pointer to it, so that both can share one state.
     pub(super) fn allocate(&self, frame: &mut Frame, object: Object) -> Pointer {
         let Some(site) = self.call_site().heap else { return Pointer::TOP };
         let size = object.size.lo as u64;
@@ -24,6 +25,10 @@ impl Interpreter<'_> {
             0,
             size,
         )
+    }
+
+    pub(super) fn filled(&self, size: Size, fill: Fill) -> Object {
+        Object::new(size, Contents::filled(fill, self.setting.big_endian()))
     }
 
     pub(super) fn allocate_text(
@@ -99,7 +104,7 @@ impl Interpreter<'_> {
             self.free(&mut failed, &Address { pointer: old.pointer.or_null(), ..old });
         }
         let size = Size { lo: length.lo, hi: length.hi };
-        let filled = |fill| Object::new(size, Contents::filled(fill, self.setting.big_endian()));
+        let filled = |fill| self.filled(size, fill);
         let kept = |id: &ObjectId| {
             self.object(&frame, *id)
                 .map_or_else(|| filled(Fill::TOP), |object| object.resized(size))
@@ -118,9 +123,18 @@ impl Interpreter<'_> {
 
     pub(super) fn duplicate(&mut self, mut frame: Frame, call: &Call) -> Outcome {
         let source = call.arguments[0];
-        let length = Size { lo: source.length.lo, hi: source.length.hi };
         let characters = self.characters(&frame, &source);
-        let copy = self.allocate_text(&mut frame, length, characters);
+        let mut object = Object::string(source.size(), characters, self.setting.big_endian());
+        let pointer = &source.address.pointer;
+        if let (Some(id), Some(0..)) = (pointer.targets.only(), pointer.offset.as_exact())
+            && let Some(original) = self.object(&frame, id)
+            && source.length.lo == source.length.hi
+            && source.length.lo > 0
+        {
+            let room = source.length.lo + 1;
+            object.copy(&Offset::ZERO, (original, &pointer.offset), source.length, true, room);
+        }
+        let copy = self.allocate(&mut frame, object);
         Outcome::new(frame, copy.or_null())
     }
 
@@ -147,12 +161,7 @@ impl Interpreter<'_> {
 
     /// `getcwd` and `realpath`, which allocate if they are given no buffer.
     pub(super) fn path(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
-        let position = call
-            .model
-            .parameters
-            .iter()
-            .position(|p| matches!(p.role, Role::WriteText(_)))
-            .unwrap_or(0);
+        let position = call.model.position(|role| matches!(role, Role::WriteText(_))).unwrap_or(0);
         let mut failed = frame.clone();
         self.take_effects(&mut failed, call, false);
         self.take_effects(&mut frame, call, true);
@@ -168,46 +177,43 @@ impl Interpreter<'_> {
     }
 
     /// `getline` may use the caller's block or replace it. Taking it to be replaced covers both.
-    pub(super) fn get_line(&mut self, mut frame: Frame, call: &Call) -> Option<Outcomes> {
-        let (holder, word) = (call.arguments[0].address, self.setting.pointer_bytes());
-        let value = self.read(&frame, &holder, word);
-        self.check(
-            Check::Uninitialized,
-            crate::interpret::is_initialized(&value),
-            holder.subject,
-            || Detail::Plain,
-        );
-        let old = Address {
-            pointer: value.to_pointer(),
-            set: self.setting.sets.loaded(holder.set),
-            subject: None,
-        };
-        if let Some(pointer) = old.pointer.addresses() {
-            let only = old.pointer.null == Nullness::Never;
-            let block = self.one_of(only, |this| this.check_free(Address { pointer, ..old }));
-            if let Some(block) =
-                block.map(|block| Address { pointer: block.pointer.or_null(), ..block })
-            {
-                self.write_text(&mut frame, &block, Size::range(0, u128::MAX), false);
-                self.free(&mut frame, &block);
+    pub(super) fn get_line(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let old = self.load_pointer(&frame, &call.arguments[0].address);
+        if let Some(pointer) = old.pointer.addresses()
+            && let Some(block) =
+                self.one_of(false, |this| this.check_free(Address { pointer, ..old }))
+        {
+            // The capacity that an earlier call stored is not known, but it is right.
+            let word = self.setting.pointer_bytes();
+            let capacity = self.read(&frame, &call.arguments[1].address, word);
+            if let (_, most @ 1..0x7fff_ffff) = capacity.to_int(8 * word as u8).unsigned() {
+                self.access(&mut frame, block, Size::range(0, most));
             }
+            let block = Address { pointer: block.pointer.or_null(), ..block };
+            self.write_text(&mut frame, &block, Size::range(0, u128::MAX), false);
+            self.free(&mut frame, &block);
         }
         self.take_effects(&mut frame, call, true);
-        let mut outcomes = Outcomes::new();
+        let mut failed = frame.clone();
+        let unread = self.filled(Size { lo: 1, hi: LONGEST_TEXT + 1 }, Fill::TOP);
+        let unread = Pointer { null: old.pointer.null, ..self.allocate(&mut failed, unread) };
+        self.store_in_argument(&mut failed, call, 0, unread);
         // The block may be longer than its string, but no caller can rely on that.
-        for (length, result) in
-            [(0, Int::constant(call.bits, -1)), (1, Int::range(call.bits, 1, 1 << 30))]
-        {
-            let mut frame = frame.clone();
-            let line = self.allocate_text(&mut frame, Size::range(length, 1 << 30), Fill::ANY);
-            self.store_in_argument(
-                &mut frame,
-                call,
-                0,
-                if length == 0 { line.or_null() } else { line },
-            );
-            outcomes.push(Outcome::new(frame, result));
-        }
-        Some(outcomes)
+        let line = self.allocate_text(&mut frame, Size { lo: 1, hi: LONGEST_TEXT }, Fill::ANY);
+        self.store_in_argument(&mut frame, call, 0, line);
+        smallvec![
+            Outcome::new(failed, Int::constant(call.bits, -1)),
+            Outcome::new(frame, Int::range(call.bits, 1, LONGEST_TEXT.into()))
+        ]
+    }
+
+    /// `mmap`. The rest of the last page may be used too.
+    pub(super) fn map(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let failed = Outcome::new(frame.clone(), Int::constant(call.bits, -1));
+        let length = self.length(&frame, &call.operands[1]);
+        let pages = (length.hi as u128).next_multiple_of(4096);
+        let object = self.filled(Size::range(length.lo.max(1) as u128, pages.max(1)), Fill::ANY);
+        let mapping = self.allocate(&mut frame, object);
+        smallvec![failed, Outcome::new(frame, mapping)]
     }
 }

@@ -4,25 +4,34 @@
 //! line, and only the functions that it marks with `@` have code of their own.
 
 mod apply;
+mod arguments;
 mod callbacks;
 mod characters;
+mod compare;
+mod digits;
 mod format;
 mod heap;
 mod input;
 mod model;
 mod numbers;
+mod options;
 mod print;
+mod search;
 mod strings;
+mod system;
+mod text;
 mod verifier;
+mod wide;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use parfix_ir::{Function, FunctionId, Op, Operand, Program};
 use rustc_hash::FxHashMap;
 
 pub(crate) use characters::characters_of_class;
 pub(crate) use format::counts_output;
-pub(crate) use model::{Builtin, Extent, Model, Parameter, Returns, Role};
+pub(crate) use model::{Builtin, Model, Returns, Role};
+use model::{Extent, Parameter};
 
 const TABLE: &str = include_str!("models.txt");
 
@@ -43,15 +52,20 @@ static LINES: LazyLock<FxHashMap<&str, (&str, bool)>> = LazyLock::new(|| {
 });
 
 /// The model of each function of a program that has one.
-pub(crate) struct Models(Vec<Option<Model>>);
+pub(crate) struct Models {
+    by_function: Vec<Option<Model>>,
+    /// Found on first use: see [`options::readers`].
+    optarg_readers: OnceLock<Option<usize>>,
+}
 
 impl Models {
     pub(crate) fn new(program: &Program, libc: bool) -> Models {
-        Models(program.functions.iter().map(|function| find(function, libc)).collect())
+        let by_function = program.functions.iter().map(|function| find(function, libc)).collect();
+        Models { by_function, optarg_readers: OnceLock::new() }
     }
 
     pub(crate) fn get(&self, function: FunctionId) -> Option<&Model> {
-        self.0[function.index()].as_ref()
+        self.by_function[function.index()].as_ref()
     }
 
     /// The model of the function that `op` calls directly.
@@ -67,7 +81,7 @@ impl Models {
     }
 
     pub(crate) fn never_returns(&self, function: usize) -> bool {
-        self.0[function].as_ref().is_some_and(|model| model.success == Returns::Never)
+        self.by_function[function].as_ref().is_some_and(|model| model.success == Returns::Never)
     }
 }
 
@@ -75,6 +89,11 @@ impl Models {
 pub(crate) fn standard_name(name: &str) -> &str {
     if let Some(intrinsic) = name.strip_prefix("llvm.") {
         return &name[.."llvm.".len() + intrinsic.find('.').unwrap_or(intrinsic.len())];
+    }
+    if let Some(fortified) = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk"))
+        && LINES.contains_key(name)
+    {
+        return fortified;
     }
     let prefixes = ["__isoc99_", "__isoc23_", "__xpg_", "_IO_"];
     let name = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
@@ -87,14 +106,18 @@ pub(crate) fn standard_name(name: &str) -> &str {
 }
 
 fn find(function: &Function, libc: bool) -> Option<Model> {
-    let name = standard_name(&function.name);
+    let has_own_line = LINES.contains_key(&*function.name);
+    let name = if has_own_line { &function.name } else { standard_name(&function.name) };
     let any_result = ["__VERIFIER_nondet_", "__ikos_nondet_", "llvm."];
-    let text = match LINES.get(name) {
-        Some((text, in_libc)) if libc || !in_libc => text,
-        _ if any_result.iter().any(|prefix| name.starts_with(prefix)) => "..._ -> any",
+    let model = match LINES.get_key_value(name) {
+        Some((name, (text, in_libc))) if libc || !in_libc => {
+            Model::parse(standard_name(name), text)?
+        }
+        _ if any_result.iter().any(|prefix| name.starts_with(prefix)) => {
+            Model::parse("", "..._ -> any")?
+        }
         _ => return None,
     };
-    let model = Model::parse(text)?;
     // A program's own definition wins. But tasks for verifiers define `reach_error` themselves.
     (function.body.is_none() || model.builtin == Some(Builtin::FailAssertion)).then_some(model)
 }
@@ -109,7 +132,10 @@ mod tests {
         let mut names = 0;
         for line in lines {
             let (list, model) = line.split_once(" = ").expect(line);
-            assert!(Model::parse(model).is_some(), "{line}");
+            let count = Model::parse("", model).expect(line).parameters.len();
+            for position in model.split('$').skip(1) {
+                assert!(usize::from(position.as_bytes()[0] - b'0') < count, "{line}");
+            }
             names += list.split_whitespace().count();
         }
         assert_eq!(names, LINES.len());
@@ -122,6 +148,7 @@ mod tests {
             ("fopen64", "fopen"),
             ("getc_unlocked", "getc"),
             ("llvm.ctpop.i32", "llvm.ctpop"),
+            ("__strcpy_chk", "strcpy"),
             ("base64", "base64"),
         ] {
             assert_eq!(standard_name(name), standard);

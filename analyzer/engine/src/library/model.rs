@@ -13,8 +13,12 @@ pub(crate) enum Extent {
     /// An argument, times a constant.
     Argument(usize, i64),
     Product(usize, usize),
+    /// The `socklen_t` that an argument points to.
+    Pointee(usize),
     /// At least one byte, and as many as the object has.
-    Unknown,
+    Rest,
+    /// At least one byte, and perhaps more than the object has.
+    Unbounded,
 }
 
 /// What a function does with an argument.
@@ -24,7 +28,17 @@ pub(crate) enum Role {
     Scalar,
     /// Reads a string, or at most as many bytes as another argument says.
     Text(Option<usize>),
+    /// The same for a string of wide characters.
+    WideText(Option<usize>),
     Read(Extent),
+    /// Reads all of it, which must be initialised.
+    Use(Extent),
+    /// Reads from its start, and may stop early.
+    ReadSome(Extent),
+    /// Writes from its start, and may stop early.
+    WriteSome(Extent),
+    /// Gets the output of a format, cut to fit.
+    Output(Extent),
     /// Writes all of it on success, and perhaps some of it on failure.
     Write(Extent),
     /// May read and write it.
@@ -33,6 +47,8 @@ pub(crate) enum Role {
     WriteText(Extent),
     /// Writes a copy of one of the library's structs on success.
     WriteRecord(LibraryObject),
+    /// Stores a pointer to one of the library's objects on success.
+    WritePointer(LibraryObject),
     /// Stores a pointer into the string that is the first argument.
     End,
     /// Stores a pointer to a new string on the heap.
@@ -49,8 +65,10 @@ pub(crate) enum Role {
     ListFormat,
     /// A `scanf` format for the extra arguments.
     Scan,
-    /// Keeps the pointer, and may use it in any later call.
+    /// Keeps the pointer, and may write through it in any later call.
     Keep,
+    /// Hands the pointer on to code that the library calls, or to another thread.
+    Pass,
     /// Calls it before returning, with pointers into its other arguments.
     Callback,
     /// Calls it at exit.
@@ -72,6 +90,8 @@ pub(crate) struct Parameter {
 pub(crate) enum End {
     Constant(i128),
     Argument(usize),
+    /// One less than an argument.
+    Below(usize),
     /// The greatest signed value of the result's type.
     Max,
 }
@@ -107,19 +127,23 @@ macro_rules! builtins {
 }
 
 builtins! {
-    Abs "abs" Path "path" Assert "assert" Assume "assume"
-    AssumeSize "assume-size" Append "append" Classify "classify"
-    ChangeCase "change-case" CopyBytes "copy" CopyString "copy-string" CopyPadded "copy-padded"
-    CountBits "count-bits" Duplicate "duplicate" FailAssertion "fail" FillBytes "fill"
-    Find "find" ForgetMemory "forget-memory" GetLine "get-line" GetOption "get-option"
-    Length "length" Print "print" ReadBytes "read" Reallocate "reallocate" Round "round"
-    Scan "scan" Search "search" SetJump "set-jump" Sort "sort" Span "span" Thread "thread" Template "template"
-    Tokenize "tokenize" ExitIfNonZero "exit-if-nonzero" AllocateInto "allocate-into"
+    Abs "abs" AllocateInto "allocate-into" Append "append" Assert "assert" Assume "assume"
+    AssumeSize "assume-size" ChangeCase "change-case" Classify "classify" Clock "clock"
+    Compare "compare" Control "control" CopyBounded "copy-bounded" CopyBytes "copy"
+    CopyPadded "copy-padded" CopyString "copy-string" CopyWide "copy-wide" CountBits "count-bits"
+    Divide "divide" Duplicate "duplicate" Execute "execute" ExitIfNonZero "exit-if-nonzero"
+    FailAssertion "fail" FillBytes "fill" Find "find" ForgetMemory "forget-memory"
+    FormatTime "format-time" GetLine "get-line" GetOption "get-option" Length "length" Map "map"
+    Parse "parse" Path "path" Print "print" ReadBytes "read" Reallocate "reallocate" Round "round"
+    Scan "scan" Search "search" SetJump "set-jump" Sort "sort" Span "span" SplitPath "split-path"
+    Template "template" Thread "thread" Tokenize "tokenize" Unmap "unmap" Wait "wait"
 }
 
 /// How a library function behaves.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Model {
+    /// The standard name of the function.
+    pub name: &'static str,
     pub parameters: Vec<Parameter>,
     /// What it does with each extra argument that no format describes.
     pub rest: Option<Parameter>,
@@ -130,7 +154,7 @@ pub(crate) struct Model {
 
 impl Model {
     /// Reads what follows the names on a line of the table.
-    pub(super) fn parse(text: &str) -> Option<Model> {
+    pub(super) fn parse(name: &'static str, text: &str) -> Option<Model> {
         let (parameters, result) = text.split_once("->")?;
         let (fixed, rest) =
             parameters.split_once("...").map_or((parameters, None), |(a, b)| (a, Some(b)));
@@ -139,6 +163,7 @@ impl Model {
         let (success, failure) =
             result.split_once('|').map_or((result, None), |(a, b)| (a, Some(b)));
         Some(Model {
+            name,
             parameters: fixed.split_whitespace().map(parameter).collect::<Option<_>>()?,
             rest: optional(rest, |word| parameter(word.trim()))?,
             success: returns(success.trim())?,
@@ -150,6 +175,11 @@ impl Model {
     /// What it does with the argument at `position`.
     pub(crate) fn parameter(&self, position: usize) -> Option<Parameter> {
         self.parameters.get(position).copied().or(self.rest)
+    }
+
+    /// The position of the first parameter whose role is `wanted`.
+    pub(crate) fn position(&self, wanted: impl Fn(Role) -> bool) -> Option<usize> {
+        self.parameters.iter().position(|parameter| wanted(parameter.role))
     }
 
     /// Whether a call may create an object on the heap.
@@ -170,7 +200,11 @@ fn argument(word: &str) -> Option<usize> {
 
 fn extent(word: &str) -> Option<Extent> {
     Some(if word == "all" {
-        Extent::Unknown
+        Extent::Rest
+    } else if word == "any" {
+        Extent::Unbounded
+    } else if let Some(pointer) = word.strip_prefix('*') {
+        Extent::Pointee(argument(pointer)?)
     } else if let Some((left, right)) = word.split_once('*') {
         match argument(right) {
             Some(right) => Extent::Product(argument(left)?, right),
@@ -191,6 +225,13 @@ fn parameter(word: &str) -> Option<Parameter> {
         ("_", "") => Role::Scalar,
         ("str", "") => Role::Text(None),
         ("str", limit) => Role::Text(Some(argument(limit)?)),
+        ("wstr", "") => Role::WideText(None),
+        ("wstr", limit) => Role::WideText(Some(argument(limit)?)),
+        ("data", size) => Role::Use(extent(size)?),
+        ("search", size) => Role::ReadSome(extent(size)?),
+        ("upto", size) => Role::WriteSome(extent(size)?),
+        ("print", size) => Role::Output(extent(size)?),
+        ("pointer", name) => Role::WritePointer(LibraryObject::named(name)?),
         ("in", size) => Role::Read(extent(size)?),
         ("out", size) => Role::Write(extent(size)?),
         ("inout", size) => Role::Update(extent(size)?),
@@ -205,6 +246,7 @@ fn parameter(word: &str) -> Option<Parameter> {
         ("vformat", "") => Role::ListFormat,
         ("scan", "") => Role::Scan,
         ("keep", "") => Role::Keep,
+        ("pass", "") => Role::Pass,
         ("callback", "") => Role::Callback,
         ("atexit", "") => Role::AtExit,
         ("handler", "") => Role::Handler,
@@ -217,6 +259,9 @@ fn parameter(word: &str) -> Option<Parameter> {
 fn returns(word: &str) -> Option<Returns> {
     let end = |word: &str| match word {
         "max" => Some(End::Max),
+        _ if word.starts_with('$') && word.ends_with("-1") => {
+            argument(word.strip_suffix("-1")?).map(End::Below)
+        }
         _ => argument(word).map(End::Argument).or(word.parse().ok().map(End::Constant)),
     };
     Some(match word.split_once(':').unwrap_or((word, "")) {

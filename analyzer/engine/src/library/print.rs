@@ -1,27 +1,74 @@
 //! The `printf` family.
 
-use parfix_domains::{Fill, Int, Length, Nullness, Sign, Size, Truth};
+use parfix_domains::{
+    Fill, Int, Length, Merge, Nullness, ObjectId, Offset, Sign, Size, Truth, Value,
+};
 use parfix_ir::{Operand, Type};
 use smallvec::smallvec;
 
 use super::apply::Call;
+use super::digits::{float_length, integer_length};
 use super::format::{Conversion, Count, Format, Modifier, parse};
 use super::{Extent, Role};
 use crate::Check;
-use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
+use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes, is_initialized};
+use crate::setting::{LibraryObject, SiteKind};
 use crate::trace::{Assumption, Detail};
 
 /// The result is an `int`, and a longer output fails.
-const ANY_OUTPUT: Size = Size { lo: 0, hi: i32::MAX as i64 };
+const LONGEST_OUTPUT: i64 = i32::MAX as i64;
+
+/// What a format or a conversion may print.
+#[derive(Clone, Copy)]
+pub(super) struct Printed {
+    length: Size,
+    characters: Fill,
+}
+
+impl Printed {
+    const ANY: Printed =
+        Printed { length: Size { lo: 0, hi: LONGEST_OUTPUT }, characters: Fill::ANY };
+    const TEXT: Printed = Printed::text(Printed::ANY.length);
+
+    const fn text(length: Size) -> Printed {
+        Printed { length, characters: Fill::NONZERO }
+    }
+
+    fn join(self, other: Printed) -> Printed {
+        Printed {
+            length: self.length.join(other.length),
+            characters: self.characters.join(other.characters),
+        }
+    }
+}
+
+/// The arguments of a format.
+#[derive(Clone, Copy)]
+struct Extras<'o> {
+    source: Source<'o>,
+    taken: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Source<'o> {
+    Operands(&'o [Operand]),
+    /// A `va_list`: the object that holds the arguments, and the offset of the next.
+    List(ObjectId, i64),
+}
+
+struct Extra {
+    value: Value,
+    ty: Type,
+    address: Address,
+}
 
 impl Interpreter<'_> {
     /// Each format that the argument at `position` may be, unless one is not a known literal.
     pub(super) fn formats(&self, call: &Call, position: usize, scans: bool) -> Option<Vec<Format>> {
         let pointer = &call.arguments[position].address.pointer;
         // A translated message has the conversions of its original.
-        let is_original =
-            |id: &&parfix_domains::ObjectId| **id != crate::setting::LibraryObject::Text.id();
-        let originals = pointer.targets.as_slice().iter().filter(is_original);
+        let originals =
+            pointer.targets.as_slice().iter().filter(|&&id| id != LibraryObject::Translation.id());
         let formats: Vec<Format> = originals
             .map(|&id| parse(self.literal(id, &pointer.offset)?, scans))
             .collect::<Option<_>>()?;
@@ -39,148 +86,227 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Checks the extra arguments against the format at `position`, and returns the output's length.
+    /// Checks the extra arguments against the format at `position`.
     pub(super) fn check_printing(
         &mut self,
         frame: &mut Frame,
         call: &Call,
         position: usize,
-    ) -> Size {
-        let extra = &call.operands[call.model.parameters.len()..];
+    ) -> Printed {
         let formats = self.formats(call, position, false);
+        let conversions = || formats.iter().flatten().flat_map(|format| &format.conversions);
         let from_list = call.model.parameters[position].role == Role::ListFormat;
-        let Some(formats) =
-            formats.filter(|all| !from_list || all.iter().all(|f| f.conversions.is_empty()))
-        else {
-            self.assume(Assumption::UnknownFormat);
-            return ANY_OUTPUT;
+        let source = match formats.as_deref() {
+            _ if !from_list || conversions().next().is_none() => {
+                Some(Source::Operands(&call.operands[call.model.parameters.len()..]))
+            }
+            // Formats and lists that were merged no longer match each other.
+            Some([_]) if conversions().all(|c| c.modifier != Modifier::LongDouble) => {
+                self.list(frame, &call.arguments[position + 1].address)
+            }
+            _ => None,
         };
-        let translated =
-            formats.len() < call.arguments[position].address.pointer.targets.as_slice().len();
-        let lengths = formats.iter().map(|format| {
-            self.one_of(formats.len() == 1, |this| this.check_conversions(frame, format, extra))
-        });
-        let length = lengths.reduce(Size::join).filter(|_| !translated).unwrap_or(ANY_OUTPUT);
-        Size { lo: length.lo.min(ANY_OUTPUT.hi), hi: length.hi.min(ANY_OUTPUT.hi) }
+        // The pointer analysis sees a `%n` only in a literal that the call names itself.
+        let is_seen =
+            !from_list && matches!(call.operands[position], Operand::Global { offset: 0, .. });
+        if formats.is_none()
+            || source.is_none()
+            || !is_seen && conversions().any(|c| c.letter == b'n')
+        {
+            self.assume(Assumption::UnknownFormat);
+        }
+        let (Some(formats), Some(source)) = (formats, source) else { return Printed::ANY };
+        let extras = Extras { source, taken: 0 };
+        let printed = match &formats[..] {
+            [format] => Some(self.check_conversions(frame, format, extras)),
+            _ => {
+                let before = frame.clone();
+                let check = |format| {
+                    let mut after = before.clone();
+                    let printed = self
+                        .one_of(false, |this| this.check_conversions(&mut after, format, extras));
+                    frame.merge(&after, Merge::Join);
+                    printed
+                };
+                formats.iter().map(check).reduce(Printed::join)
+            }
+        };
+        let targets = call.arguments[position].address.pointer.targets;
+        match printed {
+            Some(printed) if formats.len() < targets.as_slice().len() => {
+                printed.join(Printed::TEXT)
+            }
+            printed => printed.unwrap_or(Printed::ANY),
+        }
     }
 
-    fn check_conversions(&mut self, frame: &mut Frame, format: &Format, extra: &[Operand]) -> Size {
-        let mut total = Size::exact(format.plain as u64);
-        let mut next = 0;
+    /// Where the next argument of a `va_list` is. The list is that address, or a struct that holds it.
+    fn list(&self, frame: &Frame, list: &Address) -> Option<Source<'static>> {
+        let word = self.setting.pointer_bytes();
+        let field = |offset: i64| {
+            let object = self.object(frame, list.pointer.targets.only()?)?;
+            let at = list.pointer.offset.as_exact().filter(|&at| at >= 0)? + offset;
+            Some(object.contents().read(&Offset::exact(at), word).to_pointer())
+        };
+        [Some(list.pointer), field(0), field(8)].into_iter().flatten().find_map(|next| {
+            let (id, offset) = (next.targets.only()?, next.offset.as_exact()?);
+            let size = self.object(frame, id)?.size;
+            let is_list = matches!(self.setting.site(id.site()).kind, SiteKind::Varargs(_));
+            (is_list && size.lo == size.hi && offset >= 0).then_some(Source::List(id, offset))
+        })
+    }
+
+    /// The next argument. One from a list is taken to be of the type that is `wanted`.
+    fn take(&mut self, frame: &Frame, extras: &mut Extras, wanted: Type) -> Option<Extra> {
+        extras.taken += 1;
+        match &mut extras.source {
+            Source::Operands(operands) => {
+                let operand = operands.get(extras.taken - 1)?;
+                let (value, ty) = (self.value(frame, operand), self.type_of(operand));
+                Some(Extra { value, ty, address: self.address(frame, operand) })
+            }
+            Source::List(id, offset) => {
+                let (object, bytes) = (self.object(frame, *id)?, self.setting.bits(wanted) / 8);
+                (*offset + i64::from(bytes) <= object.size.hi).then_some(())?;
+                let value = object.contents().read(&Offset::exact(*offset), bytes);
+                *offset += i64::from(bytes.next_multiple_of(self.setting.pointer_bytes()));
+                self.check(Check::Uninitialized, is_initialized(&value), None, || Detail::Plain);
+                let set = self.setting.sets.held_by(id.site());
+                Some(Extra {
+                    value,
+                    ty: wanted,
+                    address: Address { pointer: value.to_pointer(), set, subject: None },
+                })
+            }
+        }
+    }
+
+    fn check_conversions(
+        &mut self,
+        frame: &mut Frame,
+        format: &Format,
+        mut extras: Extras,
+    ) -> Printed {
+        let mut total = Printed::text(Size::exact(format.plain as u64));
         for conversion in &format.conversions {
-            let Some(length) = self.check_conversion(frame, conversion, extra, &mut next) else {
-                self.check(Check::CallType, Truth::of(false), None, || Detail::Format(next));
-                return ANY_OUTPUT;
+            let Some(Printed { length, characters }) =
+                self.check_conversion(frame, conversion, &mut extras)
+            else {
+                self.check(Check::CallType, Truth::of(false), None, || {
+                    Detail::Format(extras.taken)
+                });
+                return Printed::ANY;
             };
-            total = Size::range((total.lo + length.lo) as u128, (total.hi + length.hi) as u128);
+            let sum = |a: i64, b: i64| (a + b).min(LONGEST_OUTPUT);
+            total.length =
+                Size { lo: sum(total.length.lo, length.lo), hi: sum(total.length.hi, length.hi) };
+            total.characters = total.characters.join(characters);
         }
         total
     }
 
-    /// The length of one conversion's output, or `None` if its argument is missing or of a wrong kind.
+    /// The output of one conversion, or `None` if its argument is missing or of a wrong kind.
     fn check_conversion(
         &mut self,
         frame: &mut Frame,
         conversion: &Conversion,
-        extra: &[Operand],
-        next: &mut usize,
-    ) -> Option<Size> {
-        let mut take = || {
-            *next += 1;
-            extra.get(*next - 1)
-        };
+        extras: &mut Extras,
+    ) -> Option<Printed> {
         let mut count = |count: Count| match count {
             Count::None => Some(None),
-            Count::Given(count) => Some(Some((i128::from(count), i128::from(count)))),
-            Count::Star => take().map(|operand| Some(self.used_int(frame, operand).signed())),
+            Count::Given(count) => Some(Some((count, count))),
+            Count::Star => self.take(frame, extras, Type::Int(32)).map(|extra| {
+                let (lo, hi) = extra.value.to_int(32).signed();
+                Some((lo as i64, hi as i64))
+            }),
         };
         let (width, precision) = (count(conversion.width)?, count(conversion.precision)?);
-        let most_digits = precision.map_or(0, |(_, hi)| hi.clamp(0, ANY_OUTPUT.hi.into()) as i64);
-        if conversion.letter == b'm' {
-            return Some(ANY_OUTPUT);
-        }
-        let operand = take()?;
-        let length = match (conversion.letter, self.type_of(operand)) {
-            (b'f' | b'F', Type::Float(bits)) => {
-                let (lo, hi) = self.used(frame, operand).to_float().bounds();
-                let whole = (lo.abs().max(hi.abs()) + 1.0).log10().min(if bits > 64 {
-                    4933.0
-                } else {
-                    309.0
-                }) as i64
-                    + 1;
-                let groups = if conversion.decorated { 2 } else { 1 };
-                Size {
-                    lo: 1,
-                    hi: (groups * whole
-                        + 2
-                        + precision.map_or(6, |_| {
-                            most_digits.max(if precision.is_some_and(|p| p.0 < 0) { 6 } else { 0 })
-                        }))
-                    .max(4),
-                }
+        let mut printed = match conversion.letter {
+            b'm' => Printed::TEXT,
+            _ => self.check_extra(frame, conversion, precision, extras)?,
+        };
+        let (least, most) = width.map_or((0, 0), |(lo, hi)| (lo.max(-hi).max(0), hi.max(-lo)));
+        printed.length = Size { lo: printed.length.lo.max(least), hi: printed.length.hi.max(most) };
+        Some(printed)
+    }
+
+    /// A negative `precision` stands for none.
+    fn check_extra(
+        &mut self,
+        frame: &mut Frame,
+        conversion: &Conversion,
+        precision: Option<(i64, i64)>,
+        extras: &mut Extras,
+    ) -> Option<Printed> {
+        let (bytes, word) = (self.integer_bytes(conversion.modifier), self.setting.pointer_bytes());
+        let (bits, is_wide) = (8 * bytes as u8, conversion.modifier == Modifier::Long);
+        let wanted = match conversion.letter {
+            b's' | b'n' | b'p' => Type::Pointer,
+            b'c' => Type::Int(32),
+            b'd' | b'i' | b'u' | b'o' | b'x' | b'X' => Type::Int(bits.max(32)),
+            _ => Type::Float(64),
+        };
+        let Extra { value, ty, address } = self.take(frame, extras, wanted)?;
+        let limit = precision.filter(|p| p.0 >= 0).map(|(lo, hi)| Length::range(lo, hi));
+        let int = || value.to_int(self.setting.bits(ty).clamp(1, 128) as u8);
+        Some(Printed::text(match (conversion.letter, wanted, ty) {
+            (_, Type::Float(_), Type::Float(bits)) => {
+                float_length(&value.to_float(), bits, conversion, precision)
             }
-            (b'e' | b'E' | b'g' | b'G' | b'a' | b'A', Type::Float(bits)) => {
-                let digits = if conversion.letter | 0x20 == b'a' { 34 } else { 6 };
-                Size { lo: 1, hi: most_digits.max(digits) + if bits > 64 { 9 } else { 8 } }
+            (_, Type::Float(_), _) | (_, _, Type::Float(_)) => return None,
+            (b's' | b'n', _, Type::Int(bits)) if u32::from(bits) != 8 * word => return None,
+            (b's', ..) if is_wide => {
+                // The precision counts bytes of output, and each character makes at least one.
+                self.wide_string(frame, address, limit.map(|limit| Length::range(0, limit.hi)));
+                Size { lo: 0, hi: limit.map_or(LONGEST_OUTPUT, |limit| limit.hi) }
             }
-            (b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A', _) | (_, Type::Float(_)) => {
-                return None;
-            }
-            (b's' | b'n', Type::Int(bits))
-                if u32::from(bits) != 8 * self.setting.pointer_bytes() =>
-            {
-                return None;
-            }
-            (b's', _) if conversion.modifier == Modifier::None => {
-                let limit = precision
-                    .filter(|p| p.0 >= 0)
-                    .map(|(lo, _)| Length::range(lo as i64, most_digits));
-                self.printed_string(frame, operand, limit)
-            }
-            (b's', _) => {
-                let address = self.address(frame, operand);
-                self.access(frame, Address { subject: None, ..address }, Size::exact(4));
-                ANY_OUTPUT
-            }
-            (b'n', _) => {
-                let (address, bytes) =
-                    (self.address(frame, operand), self.integer_bytes(conversion.modifier));
+            (b's', ..) => self.printed_string(frame, address, limit),
+            (b'n', ..) => {
                 if let Some(address) = self.access(frame, address, Size::exact(bytes.into())) {
                     self.fill_bytes(frame, &address, Length::exact(bytes.into()), Fill::ANY);
                 }
                 Size::exact(0)
             }
-            (b'c', _) => {
-                Size { lo: 1, hi: if conversion.modifier == Modifier::None { 1 } else { 16 } }
+            (b'c', ..) => {
+                let byte = Value::from(int().resize(8, Sign::Unsigned)).bytes();
+                let (most, characters) = if is_wide { (16, Fill::ANY) } else { (1, byte) };
+                return Some(Printed { length: Size { lo: 1, hi: most }, characters });
             }
-            (b'p', _) => Size { lo: 1, hi: 2 + 2 * i64::from(self.setting.pointer_bytes()) },
+            (b'p', ..) => {
+                Size { lo: 1, hi: 3 + 2 * i64::from(word) - i64::from(!conversion.signed) }
+            }
             _ => {
-                let bits = 8 * self.integer_bytes(conversion.modifier) as u8;
-                let int = self.used_int(frame, operand);
-                let int =
-                    if int.bits() < bits { Int::top(bits) } else { int.resize(bits, Sign::Signed) };
-                digits(&int, conversion, most_digits)
+                let int = if int().bits() < bits {
+                    Int::top(bits)
+                } else {
+                    int().resize(bits, Sign::Signed)
+                };
+                integer_length(&int, conversion, precision)
             }
-        };
-        let (least, most) = width.map_or((0, 0), |(lo, hi)| (lo.max(-hi).max(0), hi.max(-lo)));
-        Some(Size::range(least.max(length.lo.into()) as u128, most.max(length.hi.into()) as u128))
+        }))
     }
 
     /// Checks the argument of `%s`. glibc prints "(null)" for null, so those executions go on.
     fn printed_string(
         &mut self,
         frame: &mut Frame,
-        operand: &Operand,
+        address: Address,
         limit: Option<Length>,
     ) -> Size {
-        let address = self.address(frame, operand);
         let may_be_null = address.pointer.null != Nullness::Never;
         let mut unrefined = may_be_null.then(|| frame.clone());
-        let length =
-            self.string(unrefined.as_mut().unwrap_or(frame), address, limit).map(|string| string.1);
+        let frame = unrefined.as_mut().unwrap_or(frame);
+        let string = self.string(frame, address, limit);
+        if let (Some(string), None) = (&string, limit) {
+            self.assume_terminated(frame, string);
+        }
         let null = may_be_null.then_some(Size { lo: 0, hi: "(null)".len() as i64 });
-        length.into_iter().chain(null).reduce(Size::join).unwrap_or(ANY_OUTPUT)
+        string
+            .iter()
+            .map(|string| string.size())
+            .chain(null)
+            .reduce(Size::join)
+            .unwrap_or(Printed::ANY.length)
     }
 
     /// The functions that return the length of their output, and may write it to memory.
@@ -188,28 +314,25 @@ impl Interpreter<'_> {
         &mut self,
         mut frame: Frame,
         call: &Call,
-        length: Size,
+        printed: Printed,
     ) -> Option<Outcomes> {
-        let (to, count) =
-            (call.arguments[0], Int::range(call.bits, length.lo.into(), length.hi.into()));
+        let Printed { length, characters } = printed;
+        let count = Int::range(call.bits, length.lo.into(), length.hi.into());
         // An output that is too long for an `int` is an error.
-        let may_fail = length.hi == ANY_OUTPUT.hi || call.model.failure.is_some();
+        let may_fail = length.hi == LONGEST_OUTPUT || call.model.failure.is_some();
         let either = if may_fail { count.join(&Int::constant(call.bits, -1)) } else { count };
+        let mut to = call.arguments[0];
         match call.model.parameters[0].role {
-            Role::Write(Extent::Unknown) => {
-                _ = self.put_string(&mut frame, to.address, length, Fill::ANY)?
-            }
-            Role::WriteText(_) => {
-                let kept = Size {
-                    lo: length.lo.min(to.length.lo - 1).max(0),
-                    hi: length.hi.min(to.length.hi - 1),
-                };
-                self.write_string(&mut frame, &to.address, kept, Fill::ANY, to.length.lo > 0);
+            Role::Output(extent) => {
+                if extent == Extent::Unbounded {
+                    to.length = Length::exact(Size::MAX);
+                }
+                self.put_cut(&mut frame, &to, length, characters, true)?;
             }
             Role::NewText => {
                 // On failure the pointer is left as it was, or is unspecified.
                 let failed = Outcome::new(frame.clone(), Int::constant(call.bits, -1));
-                let text = self.allocate_text(&mut frame, length, Fill::ANY);
+                let text = self.allocate_text(&mut frame, length, characters);
                 self.store_in_argument(&mut frame, call, 0, text);
                 return Some(smallvec![failed, Outcome::new(frame, count)]);
             }
@@ -217,26 +340,4 @@ impl Interpreter<'_> {
         }
         Some(smallvec![Outcome::new(frame, either)])
     }
-}
-
-/// The length of an integer's output, with at least `precision` digits.
-fn digits(int: &Int, conversion: &Conversion, precision: i64) -> Size {
-    let radix = match conversion.letter {
-        b'o' => 8,
-        b'x' | b'X' => 16,
-        _ => 10,
-    };
-    let length = |magnitude: u128| i64::from(magnitude.checked_ilog(radix).unwrap_or(0)) + 1;
-    let signed = matches!(conversion.letter, b'd' | b'i');
-    let (lo, hi) = int.signed();
-    let (least, most) = match signed {
-        true => {
-            let negative = if lo < 0 { length(lo.unsigned_abs()).max(precision) + 1 } else { 0 };
-            (length(lo.max(-hi).max(0) as u128), negative.max(length(hi.max(0) as u128)))
-        }
-        false => (length(int.unsigned().0), length(int.unsigned().1)),
-    };
-    let most = most.max(precision);
-    let least = if conversion.precision == Count::None { least } else { 0 };
-    Size { lo: least, hi: if conversion.decorated { most + 2 + most / 3 } else { most } }
 }

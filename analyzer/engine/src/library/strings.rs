@@ -1,203 +1,130 @@
-//! `<string.h>`.
+//! The functions of `<string.h>` that copy and edit.
 
-use parfix_domains::{
-    Fill, Int, Length, Merge, Nullness, ObjectId, Offset, Pointer, Sign, Size, Truth, Value,
-};
-use smallvec::smallvec;
+use parfix_domains::{Fill, Int, Length, Merge, Nullness, Offset, Pointer, Sign, Size, Value};
 
-use super::apply::{Argument, Call};
+use super::apply::Call;
+use super::arguments::Argument;
 use super::{Builtin, Returns, Role};
-use crate::Check;
-use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes, is_initialized};
+use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
 use crate::setting::LibraryObject;
-use crate::trace::Detail;
 
-/// The length of a string of which nothing is known.
-const ANY_LENGTH: Size = Size { lo: 0, hi: Size::MAX - 1 };
-
-impl<'a> Interpreter<'a> {
-    /// The bytes before the terminator, if a pointer leads to one place in a constant string.
-    pub(super) fn literal(&self, object: ObjectId, offset: &Offset) -> Option<&'a [u8]> {
-        let text = self.setting.site(object.site()).text.as_ref()?;
-        let rest = text.get(usize::try_from(offset.as_exact()?).ok()?..)?;
-        Some(&rest[..rest.iter().position(|&byte| byte == 0)?])
+impl Interpreter<'_> {
+    /// `strcpy` and `stpcpy`.
+    pub(super) fn copy_string(&mut self, mut frame: Frame, call: &Call) -> Option<Outcome> {
+        let from = call.arguments[1];
+        let to = self.put_copy(&mut frame, call.arguments[0].address, &from)?;
+        Some(self.copied(frame, call, Argument::new(to, from.size()), 1))
     }
 
-    /// Checks that a string ends within its object, or within `limit` bytes, and returns its length.
-    pub(super) fn string(
+    /// `strcat` and `strncat`.
+    pub(super) fn append(&mut self, mut frame: Frame, call: &Call) -> Option<Outcome> {
+        let from = call.arguments[1];
+        let held = self.string(&mut frame, call.arguments[0].address, None)?;
+        let mut total = joined(held.size(), from.size());
+        // The limit is often the room that is left: `sizeof to - strlen(to) - 1`.
+        if let Role::Text(Some(limit)) = call.model.parameters[1].role
+            && let Some((-1, most)) =
+                self.in_terms_of_length(&call.operands[limit], &call.operands[0])
+            && held.length.hi <= most
+        {
+            total = Size { lo: total.lo.min(most), hi: total.hi.min(most) };
+        }
+        if held.length.lo == held.length.hi {
+            let to = self.access(&mut frame, held.address, joined(total, Size::exact(1)))?;
+            let added = Size { lo: total.lo - held.length.lo, hi: total.hi - held.length.lo };
+            if to.pointer.offset.as_exact().is_some() {
+                let end = to.moved(&Offset::exact(held.length.lo));
+                self.write_copy(&mut frame, &end, &Argument::new(from.address, added));
+                return Some(self.copied(frame, call, held, 1));
+            }
+        }
+        let characters = self.characters(&frame, &from).join(self.characters(&frame, &held));
+        self.put_string(&mut frame, held.address, total, characters)?;
+        Some(self.copied(frame, call, held, 1))
+    }
+
+    /// `strncpy` and `stpncpy`, which pad with zeros and may leave no terminator.
+    pub(super) fn copy_padded(&mut self, mut frame: Frame, call: &Call) -> Outcome {
+        let (to, from) = (call.arguments[0], call.arguments[1]);
+        let characters = self.characters(&frame, &from);
+        self.fill_bytes(&mut frame, &to.address, to.length, characters.join(Fill::ZERO));
+        if from.length.hi < to.length.lo {
+            self.write_string(&mut frame, &to.address, from.size(), characters, true);
+            let padding = to.address.moved(&Offset::exact(from.length.hi));
+            let bytes = Length::exact(to.length.lo - from.length.hi);
+            self.fill_bytes(&mut frame, &padding, bytes, Fill::ZERO);
+        } else {
+            self.fill_bytes(&mut frame, &to.address, Length::exact(from.length.lo), characters);
+        }
+        self.copy_known_part(&mut frame, &to.address, &from);
+        self.copied(frame, call, Argument::new(to.address, from.size()), 0)
+    }
+
+    /// `strlcpy` and `strlcat`, which return the length that they would have liked.
+    pub(super) fn copy_bounded(&mut self, mut frame: Frame, call: &Call) -> Option<Outcome> {
+        let (to, from) = (call.arguments[0], call.arguments[1]);
+        let (mut wanted, mut characters) = (from.size(), self.characters(&frame, &from));
+        let mut ends = true;
+        if call.name == "strlcat" {
+            let held = self.string(&mut frame, to.address, Some(to.length))?;
+            wanted = joined(held.size(), wanted);
+            characters = characters.join(self.characters(&frame, &held));
+            ends = held.length.hi < to.length.lo;
+        }
+        self.put_cut(&mut frame, &to, wanted, characters, ends)?;
+        Some(Outcome::new(frame, Int::range(call.bits, wanted.lo.into(), wanted.hi.into())))
+    }
+
+    /// Checks and writes as much of a string as the size of a buffer allows.
+    pub(super) fn put_cut(
         &mut self,
         frame: &mut Frame,
-        address: Address,
-        limit: Option<Length>,
-    ) -> Option<(Address, Size)> {
-        let limit = limit.unwrap_or(Length::exact(i64::MAX));
-        let address =
-            self.access(frame, address, Size { lo: limit.lo.min(1), hi: limit.hi.min(1) })?;
-        let pointer = address.pointer;
-        if limit.hi == 0 || !pointer.has_address() {
-            return Some((address, Size::exact(0)));
-        }
-        let (mut lengths, mut ends, mut culprit) = (None, Truth::default(), None);
-        let mut add = |length: Size, truth: Truth| {
-            lengths = Some(lengths.map_or(length, |all: Size| all.join(length)));
-            ends = ends.join(truth);
-        };
-        let bounded = i64::from(pointer.valid) >= limit.hi;
-        if pointer.unknown {
-            add(ANY_LENGTH, Truth { may_hold: true, may_fail: !pointer.literal && !bounded });
-        }
-        for &id in pointer.targets.as_slice() {
-            if let Some(text) = self.literal(id, &pointer.offset) {
-                add(Size::exact(text.len() as u64), Truth::of(true));
-                continue;
-            }
-            let Some(object) = self.object(frame, id) else {
-                add(ANY_LENGTH, Truth::UNKNOWN);
-                continue;
-            };
-            let Some(at) = pointer.offset.within(0, object.size.hi - 1) else { continue };
-            let string = object.string_length(&at);
-            let may_fail = string.terminated.may_fail
-                && !bounded
-                && at.hi().saturating_add(limit.hi) > object.size.lo;
-            let may_hold =
-                string.terminated.may_hold || at.lo().saturating_add(limit.lo) <= object.size.hi;
-            culprit = culprit.or(may_fail.then_some(id));
-            add(string.length, Truth { may_hold, may_fail });
-        }
-        if !pointer.literal {
-            let first = self.read(frame, &address, 1);
-            let spared = Truth { may_hold: limit.lo == 0, may_fail: false };
-            let detail = || {
-                pointer
-                    .targets
-                    .as_slice()
-                    .first()
-                    .map_or(Detail::UnknownTarget, |&id| Detail::Object(id))
-            };
-            self.check(
-                Check::Uninitialized,
-                is_initialized(&first).join(spared),
-                address.subject,
-                detail,
-            );
-        }
-        self.check(Check::BufferOverflow, ends, address.subject, || {
-            culprit.map_or(Detail::UnknownTarget, Detail::Unterminated)
-        })?;
-        let length = lengths?;
-        Some((
-            address,
-            Size { lo: length.lo.min(limit.lo), hi: length.hi.min(limit.hi).min(ANY_LENGTH.hi) },
-        ))
-    }
-
-    /// What the characters of a checked string may be.
-    pub(super) fn characters(&self, frame: &Frame, string: &Argument) -> Fill {
-        let pointer = &string.address.pointer;
-        let of = |id: &ObjectId| match self.object(frame, *id) {
-            Some(object) => object
-                .contents()
-                .summary(pointer.offset.lo().max(0)..pointer.offset.hi() + string.length.hi),
-            None => Fill::ANY,
-        };
-        let start = if pointer.unknown { Fill::ANY } else { Fill::NONE };
-        pointer.targets.as_slice().iter().map(of).fold(start, Fill::join).characters()
-    }
-
-    /// Writes any string of `length` at a checked address: for certain, or perhaps.
-    pub(super) fn write_text(&self, frame: &mut Frame, to: &Address, length: Size, certain: bool) {
-        self.write_string(frame, to, length, Fill::ANY, certain);
-    }
-
-    pub(super) fn write_string(
-        &self,
-        frame: &mut Frame,
-        to: &Address,
+        to: &Argument,
         length: Size,
         characters: Fill,
         certain: bool,
-    ) {
-        if length.hi >= 0 {
-            self.write(frame, to, length.lo + 1, |object, spot| {
-                let hi = length.hi.min(object.size.hi - spot.at.lo() - 1);
-                object.write_string(
-                    &spot.at,
-                    Size { lo: length.lo, hi },
-                    characters,
-                    spot.strong && certain,
-                );
-            });
+    ) -> Option<()> {
+        let (lo, hi) = (to.length.lo.min(length.lo + 1), to.length.hi.min(length.hi + 1));
+        let address = self.access(frame, to.address, Size { lo, hi })?;
+        if hi > 0 {
+            self.check_writable(&address, lo > 0);
         }
+        let kept = Size { lo: (lo - 1).max(0), hi: hi - 1 };
+        self.write_string(frame, &address, kept, characters, certain && lo > 0);
+        Some(())
     }
 
-    /// Checks that a string of `length` fits at an address, and writes it.
-    pub(super) fn put_string(
-        &mut self,
-        frame: &mut Frame,
-        to: Address,
-        length: Size,
-        characters: Fill,
-    ) -> Option<Address> {
-        let to = self.access(frame, to, Size { lo: length.lo + 1, hi: length.hi + 1 })?;
-        self.write_string(frame, &to, length, characters, true);
+    fn put_copy(&mut self, frame: &mut Frame, to: Address, from: &Argument) -> Option<Address> {
+        let to = self.access(frame, to, joined(from.size(), Size::exact(1)))?;
+        self.write_copy(frame, &to, from);
         Some(to)
     }
 
-    /// `strcpy`, `strncpy`, `strcat` and their like.
-    pub(super) fn copy_string(
-        &mut self,
-        mut frame: Frame,
-        call: &Call,
-        builtin: Builtin,
-    ) -> Option<Outcome> {
-        let (mut to, from) = (call.arguments[0], call.arguments[1]);
-        let length = Size { lo: from.length.lo, hi: from.length.hi };
-        let characters = self.characters(&frame, &from);
-        if builtin == Builtin::Append {
-            let (address, held) = self.string(&mut frame, to.address, None)?;
-            let all = characters.join(self.characters(
-                &frame,
-                &Argument { address, length: Length::range(held.lo, held.hi) },
-            ));
-            let total =
-                Size { lo: held.lo + length.lo, hi: (held.hi + length.hi).min(ANY_LENGTH.hi) };
-            self.put_string(&mut frame, address, total, all)?;
-        } else if builtin == Builtin::CopyString {
-            to.address = self.put_string(&mut frame, to.address, length, characters)?;
-            if length.lo == length.hi {
-                self.copy_bytes(
-                    &mut frame,
-                    &to.address,
-                    &from.address,
-                    Length::exact(length.lo + 1),
-                );
-            }
-        } else {
-            self.fill_bytes(&mut frame, &to.address, to.length, characters.join(Fill::ZERO));
-            if length.hi < to.length.lo {
-                self.write_string(&mut frame, &to.address, length, characters, true);
-                let padding = to.address.moved(&Offset::exact(length.hi));
-                self.fill_bytes(
-                    &mut frame,
-                    &padding,
-                    Length::exact(to.length.lo - length.hi),
-                    Fill::ZERO,
-                );
-            } else {
-                self.fill_bytes(&mut frame, &to.address, Length::exact(length.lo), characters);
-            }
+    fn write_copy(&self, frame: &mut Frame, to: &Address, from: &Argument) {
+        let characters = self.characters(frame, from);
+        self.write_string(frame, to, from.size(), characters, true);
+        self.copy_known_part(frame, to, from);
+    }
+
+    /// Copies the characters that a string is certain to have, where that tells more than their range.
+    fn copy_known_part(&self, frame: &mut Frame, to: &Address, from: &Argument) {
+        let is_exact = |address: &Address| address.pointer.offset.as_exact().is_some();
+        if from.length.lo > 0 && is_exact(to) && is_exact(&from.address) {
+            self.copy_bytes(frame, to, &from.address, Length::exact(from.length.lo));
         }
+    }
+
+    /// Returns the destination, or the end of what was `written`, where `valid` bytes are.
+    fn copied(&self, frame: Frame, call: &Call, written: Argument, valid: i64) -> Outcome {
         let start = self.value(&frame, &call.operands[0]).to_pointer();
-        let end = start.moved(&Offset::range(length.lo, length.hi, 1));
         let result = match call.model.success {
-            Returns::Within(_) if builtin == Builtin::CopyString => {
-                Pointer { valid: end.valid.max(1), ..end }
+            Returns::Within(_) if written.address.pointer.null == Nullness::Never => {
+                written.at(&Offset::range(written.length.lo, written.length.hi, 1), valid)
             }
-            Returns::Within(_) => end,
+            Returns::Within(_) => start.moved(&Offset::range(0, written.length.hi, 1)),
             _ => start,
         };
-        Some(Outcome::new(frame, result))
+        Outcome::new(frame, result)
     }
 
     /// `memcpy`, `memset` and their like, where the compiler left them as calls.
@@ -213,13 +140,13 @@ impl<'a> Interpreter<'a> {
             self.copy_bytes(&mut frame, &to.address, &call.arguments[other].address, to.length);
         } else {
             let byte = (call.model.parameters.len() == 3)
-                .then(|| self.used_int(&frame, &call.operands[1]).resize(8, Sign::Unsigned));
-            self.fill_bytes(
-                &mut frame,
-                &to.address,
-                to.length,
-                byte.map_or(Fill::ZERO, |byte| Value::from(byte).bytes()),
-            );
+                .then(|| self.used_int(&frame, &call.operands[1]));
+            let fill = match byte {
+                Some(wide) if call.name == "wmemset" => Value::from(wide).bytes(),
+                Some(byte) => Value::from(byte.resize(8, Sign::Unsigned)).bytes(),
+                None => Fill::ZERO,
+            };
+            self.fill_bytes(&mut frame, &to.address, to.length, fill);
         }
         let moves = matches!(call.model.success, Returns::Within(_));
         let distance =
@@ -228,88 +155,82 @@ impl<'a> Interpreter<'a> {
         Outcome::new(frame, result)
     }
 
-    /// `strlen` and `strspn`.
-    pub(super) fn measure(&mut self, frame: Frame, call: &Call, builtin: Builtin) -> Outcome {
-        let length = call.arguments[0].length;
-        let lo = if builtin == Builtin::Length { length.lo } else { 0 };
-        let hi = i128::from(length.hi).min(Int::top(call.bits).signed().1);
-        Outcome::new(frame, Int::range(call.bits, hi.min(lo.into()), hi))
-    }
-
-    /// `strchr`, `strstr` and their like.
-    pub(super) fn find(&mut self, mut frame: Frame, call: &Call) -> Outcome {
-        let text = call.arguments[0];
-        // What is found is not the terminator, so there is a byte after it.
-        let wanted = call.model.parameters.get(1).map(|parameter| match parameter.role {
-            Role::Scalar => {
-                self.used_int(&frame, &call.operands[1]).resize(8, Sign::Unsigned).truth()
-            }
-            _ if call.name == "strpbrk" => Truth::of(true),
-            _ => Truth { may_hold: true, may_fail: call.arguments[1].length.lo == 0 },
-        });
-        let before_end =
-            call.model.failure == Some(Returns::Null) && wanted == Some(Truth::of(true));
-        let possible = text.address.pointer.has_address() && (!before_end || text.length.hi > 0);
-        let found = possible.then(|| Value::from(self.within(&text, before_end.into())));
-        let failure =
-            call.model.failure.filter(|_| wanted != Some(Truth::of(false)) || found.is_none());
-        let other = failure.map(|returns| self.result(&mut frame, call, returns));
-        if call.model.parameters.len() == 1 {
-            // `basename` and `dirname` may cut their argument short.
+    /// `basename` and `dirname` may cut their argument short, and `mkstemp` replaces some of its
+    /// characters.
+    pub(super) fn edit_name(
+        &mut self,
+        mut frame: Frame,
+        call: &Call,
+        builtin: Builtin,
+    ) -> Outcomes {
+        let name = call.arguments[0];
+        if builtin == Builtin::SplitPath || call.name == "mktemp" {
             self.fill_bytes(
                 &mut frame,
-                &text.address,
-                Length::range(0, text.length.hi),
+                &name.address,
+                Length::range(0, name.length.hi),
                 Fill::ZERO,
             );
         }
-        Outcome::new(
-            frame,
-            found.into_iter().chain(other).reduce(|a, b| a.join(&b)).unwrap_or(Value::ANY),
-        )
-    }
-
-    /// `mkstemp` and its like, which replace some characters of a string.
-    pub(super) fn fill_template(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
-        let Argument { address, length } = call.arguments[0];
-        self.write_text(&mut frame, &address, Size { lo: length.lo, hi: length.hi }, true);
+        if builtin == Builtin::Template {
+            self.check_writable(&name.address, false);
+            self.write_string(&mut frame, &name.address, name.size(), Fill::NONZERO, false);
+        }
         self.outcomes(frame, call)
     }
 
-    /// `strtok` and `strtok_r`. The state holds any place in the string, which stays a string.
-    pub(super) fn tokenize(&mut self, mut frame: Frame, call: &Call) -> Option<Outcomes> {
-        let (given, word) = (call.arguments[0], self.setting.pointer_bytes());
-        let own = LibraryObject::Tokenizer;
-        let (state, set) = match call.arguments.get(2).filter(|_| call.model.parameters.len() > 2) {
-            Some(state) => (state.address, self.setting.sets.loaded(state.address.set)),
-            None => (
-                Address { pointer: self.library_pointer(own), subject: None, ..given.address },
-                self.setting.sets.held_by(own.site()),
-            ),
+    /// `strtok`, `strtok_r` and `strsep`. The state holds any place in the string, which stays a string.
+    pub(super) fn tokenize(&mut self, mut frame: Frame, call: &Call) -> Option<Outcome> {
+        let (sets, own) = (&self.setting.sets, LibraryObject::Tokenizer);
+        let (state, set) = match call.model.position(|role| matches!(role, Role::Update(_))) {
+            Some(position) => {
+                let state = call.arguments[position].address;
+                (state, sets.loaded(state.set))
+            }
+            None => {
+                let pointer = self.library_pointer(own);
+                (
+                    Address { pointer, subject: None, ..call.arguments[0].address },
+                    sets.held_by(own.site()),
+                )
+            }
         };
-        let mut rest = given.address.pointer.has_address().then(|| self.within(&given, 0));
-        if given.address.pointer.null != Nullness::Never {
-            let saved = Address {
-                pointer: self.read(&frame, &state, word).to_pointer(),
-                set,
-                subject: None,
-            };
-            let saved =
-                self.one_of(rest.is_none(), |this| this.access(&mut frame, saved, Size::exact(1)));
-            rest = rest
-                .into_iter()
-                .chain(saved.map(|saved| saved.pointer))
-                .reduce(|a, b| a.merge(&b, Merge::Join));
+        let is_strsep = call.name == "strsep";
+        let given = if is_strsep { Pointer::NULL } else { call.arguments[0].address.pointer };
+        let mut rest = given.has_address().then(|| self.place_in(&frame, &call.arguments[0], 0, 1));
+        let mut may_be_empty = true;
+        if given.null != Nullness::Never {
+            let saved = self.one_of(rest.is_none(), |this| {
+                let saved = Address { set, ..this.load_pointer(&frame, &state) };
+                if !is_strsep {
+                    return this
+                        .access(&mut frame, saved, Size::exact(1))
+                        .map(|saved| saved.pointer);
+                }
+                may_be_empty = saved.pointer.null != Nullness::Never;
+                let Some(pointer) = saved.pointer.addresses() else { return Some(Pointer::NULL) };
+                let check =
+                    |this: &mut Self| this.string(&mut frame, Address { pointer, ..saved }, None);
+                let text = this.one_of(!may_be_empty, check);
+                text.map(|text| this.place_in(&frame, &text, 0, 1))
+                    .or(may_be_empty.then_some(Pointer::NULL))
+            });
+            rest = rest.into_iter().chain(saved).reduce(|a, b| a.merge(&b, Merge::Join));
         }
         let rest = Address { pointer: rest?, set, subject: None };
-        self.write_scalar(
-            &mut frame,
-            &Address { pointer: rest.pointer.or_null(), ..rest },
-            1,
-            Int::constant(8, 0).into(),
-        );
-        self.write_scalar(&mut frame, &state, word, rest.pointer.into());
-        let token = Pointer { valid: rest.pointer.valid.max(2), ..rest.pointer };
-        Some(smallvec![Outcome::new(frame, token.or_null())])
+        self.check_writable(&rest, false);
+        let perhaps = Address { pointer: rest.pointer.or_null(), ..rest };
+        self.write_scalar(&mut frame, &perhaps, 1, Int::constant(8, 0).into());
+        let next = if is_strsep { perhaps.pointer } else { rest.pointer };
+        self.write_scalar(&mut frame, &state, self.setting.pointer_bytes(), next.into());
+        // A token of `strtok` has a character before its terminator.
+        let valid = rest.pointer.valid.max(if is_strsep { 1 } else { 2 });
+        let token = Pointer { valid, ..rest.pointer };
+        Some(Outcome::new(frame, if may_be_empty { token.or_null() } else { token }))
     }
+}
+
+/// The length of one string after another.
+fn joined(first: Size, second: Size) -> Size {
+    Size::range((first.lo + second.lo) as u128, (first.hi + second.hi) as u128)
 }

@@ -46,9 +46,36 @@ impl Builder<'_> {
             };
             let touch = match parameter.role {
                 Role::Scalar => continue,
-                Role::Text(_) | Role::Read(_) | Role::Stream | Role::ListFormat => Touch::Read,
-                Role::Write(_) | Role::Update(_) | Role::WriteText(_) | Role::WriteRecord(_) => {
+                Role::Text(_)
+                | Role::WideText(_)
+                | Role::Read(_)
+                | Role::ReadSome(_)
+                | Role::Use(_)
+                | Role::Stream => Touch::Read,
+                Role::Write(_)
+                | Role::WriteSome(_)
+                | Role::Update(_)
+                | Role::Output(_)
+                | Role::WriteText(_)
+                | Role::WriteRecord(_) => Touch::Write,
+                Role::WritePointer(object) => {
+                    if object == LibraryObject::Outside {
+                        self.out.graph.store(set, self.out.escaped);
+                    }
                     Touch::Write
+                }
+                Role::ListFormat => {
+                    // The list, the extra arguments, and what those point to.
+                    let mut reached = argument(position + 1);
+                    for _ in 0..3 {
+                        self.note(call.routine, call.block, Touch::Read, reached);
+                        reached = self.out.graph.load(reached);
+                    }
+                    Touch::Read
+                }
+                Role::Pass => {
+                    self.out.graph.flow(set, self.out.escaped);
+                    continue;
                 }
                 Role::Close | Role::Free => Touch::Free,
                 Role::Format => {
@@ -77,6 +104,10 @@ impl Builder<'_> {
                     let list =
                         if parameter.role == Role::AtExit { self.at_exit } else { self.handlers };
                     self.out.graph.flow(set, list);
+                    if model.parameters.iter().any(|parameter| parameter.role == Role::Pass) {
+                        // It gets an argument, as a function that unknown code calls does.
+                        self.out.graph.flow(set, self.out.escaped);
+                    }
                     // `signal` returns the handler before.
                     self.out.graph.flow(list, call.result);
                     continue;
@@ -107,20 +138,20 @@ impl Builder<'_> {
             |position: usize| call.arguments.get(position).map_or(NodeId::EMPTY, |a| a.0);
         match model.builtin {
             Some(Builtin::CopyBytes) => {
-                let writes = |p: &crate::library::Parameter| matches!(p.role, Role::Write(_));
-                let to = model.parameters.iter().position(writes).unwrap_or(0);
+                let to = model.position(|role| matches!(role, Role::Write(_))).unwrap_or(0);
                 self.copy(argument(to), argument(usize::from(to == 0)));
             }
             Some(Builtin::Reallocate) => self.copy(new, argument(0)),
-            Some(Builtin::Find) if model.parameters.len() == 1 => {
+            Some(Builtin::SplitPath | Builtin::Template | Builtin::Divide) => {
                 self.note(call.routine, call.block, Touch::Write, argument(0));
             }
-            Some(Builtin::Template) => {
-                self.note(call.routine, call.block, Touch::Write, argument(0))
+            Some(Builtin::Unmap) => self.note(call.routine, call.block, Touch::Free, argument(0)),
+            Some(Builtin::Control) => {
+                let buffers = self.out.graph.load(argument(2));
+                self.note(call.routine, call.block, Touch::Write, buffers);
             }
             Some(Builtin::Path) => {
-                let buffer =
-                    model.parameters.iter().position(|p| matches!(p.role, Role::WriteText(_)));
+                let buffer = model.position(|role| matches!(role, Role::WriteText(_)));
                 self.out.graph.flow(argument(buffer.unwrap_or(0)), call.result);
             }
             Some(Builtin::GetLine) => {
@@ -130,8 +161,11 @@ impl Builder<'_> {
             }
             Some(Builtin::Tokenize) => {
                 let own = self.out.graph.address(LibraryObject::Tokenizer.site());
-                let state = if model.parameters.len() > 2 { argument(2) } else { own };
-                self.out.graph.store(state, argument(0));
+                let position = model.position(|role| matches!(role, Role::Update(_)));
+                let state = position.map_or(own, argument);
+                if position != Some(0) {
+                    self.out.graph.store(state, argument(0));
+                }
                 let text = self.out.graph.load(state);
                 self.out.graph.flow(text, call.result);
                 self.note(call.routine, call.block, Touch::Write, state);
@@ -212,7 +246,7 @@ impl Builder<'_> {
                 sites.len() as SiteId - 1
             });
         sites[site as usize].starts_as_garbage |= matches!(model.success, Returns::New(_, false))
-            || model.builtin == Some(Builtin::AllocateInto);
+            || matches!(model.builtin, Some(Builtin::AllocateInto | Builtin::GetLine));
         let set = self.out.graph.address(site);
         self.note(call.routine, call.block, Touch::Allocate, set);
         set

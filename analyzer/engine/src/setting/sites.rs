@@ -42,6 +42,10 @@ library_objects! {
     /// The environment, and other lists of strings that end with null.
     TextList "list" "a list of strings of the C library",
     Text "text" "a string of the C library",
+    /// What `gettext` returns: a string with the same conversions as its argument.
+    Translation "translation" "a translated message",
+    Date "date" "the library's text of a date",
+    DottedAddress "dotted" "the library's text of an address",
     Stream "stream" "a standard stream",
     Errno "errno" "`errno`",
     ClassTablePointer "classes" "the pointer to the table of character classes",
@@ -54,6 +58,8 @@ library_objects! {
     DirectoryEntry "dirent" "the library's `struct dirent`",
     Locale "lconv" "the library's `struct lconv`",
     Service "servent" "the library's entry for a protocol, service or host",
+    AddressList "addrinfo" "a `struct addrinfo` of the library",
+    SocketAddress "sockaddr" "a socket address of the library",
     /// Where `strtok` keeps the rest of its string.
     Tokenizer "tokenizer" "the state of `strtok`",
 }

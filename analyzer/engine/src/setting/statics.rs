@@ -13,6 +13,8 @@ use crate::points_to::PointsTo;
 pub(crate) const STREAM_BYTES: u64 = 216;
 /// The tables of `<ctype.h>` take indices from -128 to 255.
 const TABLE_ENTRIES: u64 = 384;
+/// The last offset in a `struct dirent` at which its name may end.
+const NAME_END: i64 = 19 + 255;
 
 /// The global of the C library that the program declares under `name`.
 pub(crate) fn external(program: &Program, name: &str) -> Option<GlobalId> {
@@ -118,7 +120,12 @@ fn library_size(object: LibraryObject, word: u32) -> Size {
         // A program has a name, and no system passes it 2^24 arguments.
         Arguments => Size::range((2 * word).into(), (word << 24).into()),
         TextList => Size::range(word.into(), u128::MAX),
-        ArgumentText | Text => Size::range(1, 1 << 30),
+        ArgumentText | Text | Translation => Size::range(1, 1 << 30),
+        // A year may have up to 11 characters, and the library has room for at least four.
+        Date => Size::range(26, 33),
+        DottedAddress => Size::exact(16),
+        AddressList => Size::exact(16 + 4 * word),
+        SocketAddress => Size::range(16, 128),
         Stream => Size::exact(STREAM_BYTES),
         Errno => Size::exact(4),
         ClassTablePointer | CaseTablePointer | Tokenizer => Size::exact(word),
@@ -140,7 +147,7 @@ fn library_address(object: LibraryObject, word: u32) -> Pointer {
         _ => 0,
     };
     Pointer {
-        literal: object == LibraryObject::Text,
+        literal: matches!(object, LibraryObject::Text | LibraryObject::Translation),
         ..Pointer::to(object.id(), start as i64, size)
     }
 }
@@ -224,8 +231,17 @@ impl Maker<'_> {
                 contents.fill(0..i64::MAX, Fill::NONE);
                 contents.write_weakly(&Offset::range(0, size.hi, word as u64), self.word, text);
             }
-            ArgumentText | Text | DirectoryEntry => {
+            ArgumentText | Text | Translation | Date | DottedAddress => {
                 return Object::new(size, contents).ending_with_zero();
+            }
+            DirectoryEntry => contents.fill(NAME_END..i64::MAX, Fill::ZERO),
+            AddressList => {
+                put(&[16 + word], SocketAddress);
+                contents.write(16, 4, Int::range(32, 16, 128).into());
+                for (field, target) in [(2, Text), (3, AddressList)] {
+                    let pointer = self.address(target).to_pointer().or_null();
+                    contents.write(16 + field * word, self.word, pointer.into());
+                }
             }
             ClassTablePointer => put(&[0], ClassTable),
             CaseTablePointer => put(&[0], CaseTable),
@@ -257,7 +273,7 @@ impl Maker<'_> {
                 put(&[word], TextList);
             }
             Tokenizer => contents.write(0, self.word, Pointer::NULL.into()),
-            Crowd | Outside | Hardware | Stream | Errno | ClassTable => {}
+            Crowd | Outside | Hardware | Stream | Errno | ClassTable | SocketAddress => {}
         }
         Object::new(size, contents)
     }
