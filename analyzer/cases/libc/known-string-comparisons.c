@@ -27,8 +27,8 @@ int main(int argc, char **argv) {
     case 3:
         return strncmp(tag, "da", 10); // expect: buffer-overflow safe
     case 4:
-        if (strncmp(argument, "xx", 2) == 0)
-            return argument[2]; // expect: buffer-overflow safe
+        if (strncmp(argument, "x", 1) == 0)
+            return argument[1]; // expect: buffer-overflow safe
         break;
     case 5:
         return 10 / strcmp(argument, "x"); // expect: division-by-zero bug, never definite

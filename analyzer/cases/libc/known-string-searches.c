@@ -32,8 +32,8 @@ int main(void) {
         assert(strstr(pair, "val") == pair + 4); // expect: assertion safe
         break;
     case 5:
-        if (fgets(line, sizeof line, stdin) != NULL && (found = strstr(line, "xx")) != NULL)
-            return found[2]; // expect: buffer-overflow safe
+        if (fgets(line, sizeof line, stdin) != NULL && (found = strstr(line, "x")) != NULL)
+            return found[1]; // expect: buffer-overflow safe
         break;
     case 6:
         if (fgets(line, sizeof line, stdin) != NULL)

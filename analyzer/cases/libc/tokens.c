@@ -15,7 +15,7 @@ int main(void) {
             total += strlen(token) > 1 && total < 9; // expect: buffer-overflow safe
         break;
     case 1:
-        strtok(list, ";");
+        total = *strtok(list, ";"); // expect: null-dereference safe
         token = strtok(NULL, ";");
         return token[0]; // expect: null-dereference bug
     case 2:

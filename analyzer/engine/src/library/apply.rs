@@ -131,12 +131,10 @@ impl Interpreter<'_> {
                 && call.arguments[position].address.pointer.has_address()
         };
         let mut outcomes = Outcomes::new();
-        // A block that a failed call made would stay among those of its site, and never be written.
-        let differs =
-            call.model.allocates() && self.decides() || (0..call.operands.len()).any(has_output);
         if call.model.success == Returns::Never {
             return outcomes;
-        } else if let Some(returns) = failure.take_if(|_| differs) {
+        } else if let Some(returns) = failure.take_if(|_| (0..call.operands.len()).any(has_output))
+        {
             let mut frame = frame.clone();
             self.take_effects(&mut frame, call, false);
             let result = self.result(&mut frame, call, returns);
@@ -148,11 +146,6 @@ impl Interpreter<'_> {
             .map_or(success, |returns| success.join(&self.result(&mut frame, call, returns)));
         outcomes.push(Outcome::new(frame, result));
         outcomes
-    }
-
-    /// Whether the outcomes of the call at hand stay apart until its result is tested.
-    pub(super) fn decides(&self) -> bool {
-        self.block.steps[self.step].call.as_ref().is_some_and(|call| call.decides)
     }
 
     pub(super) fn take_effects(&mut self, frame: &mut Frame, call: &Call, succeeds: bool) {

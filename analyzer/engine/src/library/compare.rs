@@ -56,7 +56,7 @@ impl Interpreter<'_> {
             let parts = parts.into_iter().filter(|part| part.0);
             parts.map(|(_, lo, hi)| Int::range(call.bits, lo, hi)).reduce(|a, b| a.join(&b))
         };
-        let decides = self.decides();
+        let decides = self.block.steps[self.step].call.as_ref().is_some_and(|call| call.decides);
         // A string that equals another, or starts with it, is at least as long.
         let longer = [(0, &right), (1, &left)].into_iter().find_map(|(position, other)| {
             let characters =

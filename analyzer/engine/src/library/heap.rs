@@ -15,8 +15,8 @@ use crate::setting::SiteKind;
 use crate::trace::Detail;
 
 impl Interpreter<'_> {
-    /// Makes `object` at the heap site of the call at hand. Unless the result is tested at once, a
-    /// call that fails makes it too, with no pointer to it, so that both can share one state.
+    /// Makes `object` at the heap site of the call at hand. A call that fails makes it too, with no
+    /// pointer to it, so that success and failure can share one state.
     pub(super) fn allocate(&self, frame: &mut Frame, object: Object) -> Pointer {
         let Some(site) = self.call_site().heap else { return Pointer::TOP };
         let size = object.size.lo as u64;

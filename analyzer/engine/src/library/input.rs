@@ -5,6 +5,7 @@ use parfix_ir::{Operand, Type};
 
 use super::apply::Call;
 use super::format::{Conversion, Count, Modifier};
+use super::numbers::decode;
 use super::{Extent, Role};
 use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
@@ -80,10 +81,12 @@ impl Interpreter<'_> {
         };
         let result =
             |matched| Int::range(call.bits, if matched == 0 { -1 } else { matched }, matched);
+        let mut fields = self.known_fields(&frame, call).unwrap_or_default().into_iter();
         let (mut matched, mut next, mut may_stop) = (0, 0, false);
         for conversion in &format.conversions {
-            // Input may end before any conversion but `%n`, so none is certain to fail.
-            may_stop |= conversion.follows_text || conversion.letter != b'n';
+            // Unknown input may end before any conversion but `%n`, so none is certain to fail.
+            let field = fields.next();
+            may_stop |= field.is_none() && (conversion.follows_text || conversion.letter != b'n');
             if conversion.width == Count::Star {
                 continue;
             } else if std::mem::take(&mut may_stop) {
@@ -95,8 +98,9 @@ impl Interpreter<'_> {
                 self.check(Check::CallType, Truth::UNKNOWN, None, || Detail::Format(next));
                 return outcomes;
             };
-            let convert = |this: &mut Self| this.convert(&mut frame, conversion, operand, input);
-            if self.one_of(false, convert).is_none() {
+            let convert =
+                |this: &mut Self| this.convert(&mut frame, conversion, operand, input, field);
+            if self.one_of(field.is_some(), convert).is_none() {
                 return outcomes;
             }
             matched += i128::from(conversion.letter != b'n');
@@ -105,13 +109,25 @@ impl Interpreter<'_> {
         outcomes
     }
 
-    /// Stores what one conversion matched, in an input of at most `longest` `characters`.
+    /// What the first conversions of `sscanf` match, if its input is known.
+    fn known_fields(&self, frame: &Frame, call: &Call) -> Option<Vec<i128>> {
+        let [text, format] = [0, 1].map(|position| call.arguments.get(position));
+        (call.model.parameters[0].role == Role::Text(None)).then_some(())?;
+        match (&self.known_texts(frame, text?)?[..], &self.known_texts(frame, format?)?[..]) {
+            ([text], [format]) => Some(fields(text, format)),
+            _ => None,
+        }
+    }
+
+    /// Stores what one conversion matched, in an input of at most `longest` `characters`. `field` is
+    /// the number or the length of the word, if that is known.
     fn convert(
         &mut self,
         frame: &mut Frame,
         conversion: &Conversion,
         operand: &Operand,
         (longest, characters): (i64, Fill),
+        field: Option<i128>,
     ) -> Option<()> {
         let address = self.address(frame, operand);
         self.check_writable(&address, false);
@@ -125,6 +141,7 @@ impl Interpreter<'_> {
                     1,
                     (width.unwrap_or(longest).min(longest).max(1) as u128 + 1) * wide - 1,
                 );
+                let length = field.map_or(length, |length| Size::exact(length as u64));
                 let characters = if wide == 1 { characters } else { Fill::ANY };
                 return self.put_string(frame, address, length, characters).map(|_| ());
             }
@@ -139,6 +156,7 @@ impl Interpreter<'_> {
                     }
                     _ => None,
                 };
+                let range = field.map(|number| (number, number)).or(range);
                 (bytes.into(), range.map(|(lo, hi)| Int::range(8 * bytes as u8, lo, hi)))
             }
             b'i' | b'u' | b'o' | b'x' | b'X' => {
@@ -157,5 +175,43 @@ impl Interpreter<'_> {
             None => self.fill_bytes(frame, &address, Length::exact(bytes), Fill::ANY),
         }
         Some(())
+    }
+}
+
+/// The number that each leading `%d` of a format matches, and the length that each `%s` does.
+fn fields(mut text: &[u8], mut format: &[u8]) -> Vec<i128> {
+    let is_space = |byte: &u8| matches!(byte, b'\t'..=b'\r' | b' ');
+    let mut fields = Vec::new();
+    while text.is_ascii() {
+        let blanks = text.iter().take_while(|byte| is_space(byte)).count();
+        let word = text[blanks..].iter().take_while(|byte| !is_space(byte)).count();
+        let (directive, taken) = match format {
+            [b'%', b'd', ..] if let Some((number, end @ 1..10)) = decode(text, 10) => {
+                fields.push(number);
+                (2, end as usize)
+            }
+            [b'%', b's', ..] if word > 0 => {
+                fields.push(word as i128);
+                (2, blanks + word)
+            }
+            [byte, ..] if is_space(byte) => (1, blanks),
+            [byte, ..] if *byte != b'%' && text.first() == Some(byte) => (1, 1),
+            _ => break,
+        };
+        (text, format) = (&text[taken..], &format[directive..]);
+    }
+    fields
+}
+
+#[cfg(test)]
+mod tests {
+    use super::fields;
+
+    #[test]
+    fn follows_known_input_until_in_doubt() {
+        assert_eq!(fields(b"12:-3  word", b"%d:%d %s %d"), [12, -3, 4]);
+        assert_eq!(fields(b"12;3", b"%d:%d"), [12]);
+        assert_eq!(fields(b"1 2 3", b"%d %*d %d"), [1]);
+        assert_eq!(fields(b"x", b"%d"), []);
     }
 }

@@ -30,8 +30,8 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use characters::characters_of_class;
 pub(crate) use format::counts_output;
-pub(crate) use model::{Builtin, Model, Returns, Role};
-use model::{Extent, Parameter};
+use model::Parameter;
+pub(crate) use model::{Builtin, Extent, Model, Returns, Role};
 
 const TABLE: &str = include_str!("models.txt");
 

@@ -97,7 +97,7 @@ impl Interpreter<'_> {
 }
 
 /// The number at the start of `text` and the bytes that it takes, unless it is huge or has a prefix.
-fn decode(text: &[u8], base: u32) -> Option<(i128, i64)> {
+pub(super) fn decode(text: &[u8], base: u32) -> Option<(i128, i64)> {
     let blanks = text.iter().take_while(|byte| matches!(byte, b'\t'..=b'\r' | b' ')).count();
     let sign = text.get(blanks).filter(|byte| matches!(byte, b'+' | b'-'));
     let start = blanks + usize::from(sign.is_some());

@@ -100,14 +100,14 @@ impl Interpreter<'_> {
         Some(to)
     }
 
-    fn write_copy(&self, frame: &mut Frame, to: &Address, from: &Argument) {
+    fn write_copy(&mut self, frame: &mut Frame, to: &Address, from: &Argument) {
         let characters = self.characters(frame, from);
         self.write_string(frame, to, from.size(), characters, true);
         self.copy_known_part(frame, to, from);
     }
 
     /// Copies the characters that a string is certain to have, where that tells more than their range.
-    fn copy_known_part(&self, frame: &mut Frame, to: &Address, from: &Argument) {
+    fn copy_known_part(&mut self, frame: &mut Frame, to: &Address, from: &Argument) {
         let is_exact = |address: &Address| address.pointer.offset.as_exact().is_some();
         if from.length.lo > 0 && is_exact(to) && is_exact(&from.address) {
             self.copy_bytes(frame, to, &from.address, Length::exact(from.length.lo));
@@ -198,7 +198,13 @@ impl Interpreter<'_> {
         let is_strsep = call.name == "strsep";
         let given = if is_strsep { Pointer::NULL } else { call.arguments[0].address.pointer };
         let mut rest = given.has_address().then(|| self.place_in(&frame, &call.arguments[0], 0, 1));
-        let mut may_be_empty = true;
+        let has_token = || {
+            let (texts, separators) =
+                (self.known_texts(&frame, &call.arguments[0])?, &call.arguments[1]);
+            let separators = self.known_texts(&frame, separators)?.concat();
+            Some(texts.iter().all(|text| text.iter().any(|byte| !separators.contains(byte))))
+        };
+        let mut may_be_empty = given.null != Nullness::Never || has_token() != Some(true);
         if given.null != Nullness::Never {
             let saved = self.one_of(rest.is_none(), |this| {
                 let saved = Address { set, ..this.load_pointer(&frame, &state) };

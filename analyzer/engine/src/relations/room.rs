@@ -131,7 +131,11 @@ impl Reader<'_, '_> {
                 }
                 Some(
                     Role::Read(extent)
+                    | Role::ReadSome(extent)
+                    | Role::Use(extent)
                     | Role::Write(extent)
+                    | Role::WriteSome(extent)
+                    | Role::Output(extent)
                     | Role::Update(extent)
                     | Role::WriteText(extent),
                 ) => self.extent(call, extent),
