@@ -3,14 +3,16 @@
 use parfix_domains::relational::{Dimension, Relations};
 use parfix_domains::{Change, Merge, Value};
 use runtime::Lattice;
+use smallvec::SmallVec;
 use triomphe::Arc;
 
 use crate::memory::{Memory, Objects};
 use crate::relations;
 
-/// `None` if no execution gets here.
+/// Its parts, sorted by key. There is none if no execution gets here, and more than one only with
+/// `--partition return`.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct State(pub Option<Reached>);
+pub(crate) struct State(SmallVec<[Reached; 1]>);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reached {
@@ -19,7 +21,9 @@ pub(crate) struct Reached {
     pub memory: Memory,
     /// `None` without a relational domain.
     pub relations: Option<Relations>,
-    /// How many states have been joined into this one, and after many, the objects of the last.
+    /// The classes of the values of the error codes.
+pub key: u8,
+/// How many states have been joined into this one, and after many, the objects of the last.
     joined: (u32, Option<Objects>),
 }
 
@@ -32,7 +36,13 @@ impl Reached {
         memory: Memory,
         relations: Option<Relations>,
     ) -> Reached {
-        Reached { values, memory, relations, joined: (0, None) }
+        Reached { values, memory, relations, key: 0, joined: (0, None) }
+    }
+
+    fn covers(&self, new: &Reached) -> bool {
+        self.values.iter().zip(new.values.iter()).all(|(old, new)| old.join(new) == *old)
+            && self.memory.covers(&new.memory)
+            && new.relations.as_ref().zip(self.relations.as_ref()).is_none_or(|(new, old)| new.leq(old))
     }
 
     /// The cases of a wide switch each change a little, so their join differs from each in much.
@@ -55,55 +65,58 @@ impl Reached {
     }
 }
 
+impl From<Reached> for State {
+    fn from(only: Reached) -> State {
+        State(SmallVec::from_buf([only]))
+    }
+}
+
 impl State {
-    pub(crate) fn relations_mut(&mut self) -> Option<&mut Relations> {
-        self.0.as_mut()?.relations.as_mut()
+    #[inline]
+    pub(crate) fn is_reached(&self) -> bool {
+        !self.0.is_empty()
     }
 
-    /// Merges in `new`: each variable by `merge_value`, given its position, and the rest by `merge`.
-    /// `counter` is that of the loop being widened.
-    pub(crate) fn merge(
-        &mut self,
-        new: &State,
-        merge: Merge,
-        counter: Option<Dimension>,
-        merge_value: impl Fn(usize, &Value, &Value) -> Value,
-    ) {
-        let (Some(old), Some(new)) = (&mut self.0, &new.0) else {
-            self.0 = self.0.take().or_else(|| new.0.clone());
-            return;
-        };
-        let pairs = old.values.iter().zip(new.values.iter()).enumerate();
-        if old.values != new.values {
-            let merged = pairs.map(|(at, (a, b))| if a == b { *a } else { merge_value(at, a, b) });
-            old.values = merged.collect();
+    #[inline]
+    pub(crate) fn parts(&self) -> &[Reached] {
+        &self.0
+    }
+
+    pub(crate) fn relations_mut(&mut self) -> impl Iterator<Item = &mut Relations> {
+        self.0.iter_mut().filter_map(|part| part.relations.as_mut())
+    }
+
+    /// Merges in `new`, part by part: each variable by `merge_value`, given the new values and its
+    /// position, and the rest by `merge`. `counter` is that of the loop being widened.
+    pub(crate) fn merge(&mut self, new: &State, merge: Merge, counter: Option<Dimension>, merge_value: impl Fn(&Value, &[Value], usize) -> Value) {
+        for new in &new.0 {
+            let old = match self.0.binary_search_by_key(&new.key, |part| part.key) {
+                Ok(at) => &mut self.0[at],
+                Err(at) => {
+                    self.0.insert(at, new.clone());
+                    continue;
+                }
+            };
+            if old.values != new.values {
+                let merged = |(at, old): (usize, &Value)| if *old == new.values[at] { *old } else { merge_value(old, &new.values, at) };
+                old.values = old.values.iter().enumerate().map(merged).collect();
+            }
+            old.merge_memory(&new.memory, merge);
+            relations::merge(&mut old.relations, &new.relations, merge, counter);
         }
-        old.merge_memory(&new.memory, merge);
-        relations::merge(&mut old.relations, &new.relations, merge, counter);
     }
 }
 
 impl Lattice for State {
     fn bottom() -> State {
-        State(None)
+        State::default()
     }
 
     fn leq(&self, other: &State) -> bool {
-        match (&self.0, &other.0) {
-            (Some(new), Some(old)) => {
-                old.values.iter().zip(new.values.iter()).all(|(old, new)| old.join(new) == *old)
-                    && old.memory.covers(&new.memory)
-                    && new
-                        .relations
-                        .as_ref()
-                        .zip(old.relations.as_ref())
-                        .is_none_or(|(new, old)| new.leq(old))
-            }
-            (new, _) => new.is_none(),
-        }
+        self.0.iter().all(|new| other.0.iter().any(|old| old.key == new.key && old.covers(new)))
     }
 
     fn join(&mut self, other: &State) {
-        self.merge(other, Merge::Join, None, |_, old, new| old.join(new));
+        self.merge(other, Merge::Join, None, |old, new, at| old.join(&new[at]));
     }
 }

@@ -89,7 +89,7 @@ impl Record {
             return;
         }
         let is_taken = |&(test, exit): &(usize, usize)| {
-            outputs[test].exits.get(exit).is_some_and(|state| state.0.is_some())
+            outputs[test].exits.get(exit).is_some_and(State::is_reached)
         };
         let set = |member: bool| member.then_some(Check::Assertion).into_iter().collect();
         let certain = fails && (assertion.unconditional || !assertion.passes.iter().any(is_taken));

@@ -35,7 +35,7 @@ pub(super) fn solve<'a>(
     let (setting, routine) = (activation.solver.setting, activation.routine);
     let code = setting.code(routine);
     let keeps_states = setting.options.fingerprint || setting.options.invariants;
-    let start = State(Some(frame::enter(setting, routine, entry)));
+    let start = frame::enter(setting, routine, entry).into();
     let unrolled =
         code.bounds.counted_loops().iter().map(|&head| (head, Mutex::default())).collect();
     let mut flow =
@@ -96,12 +96,12 @@ impl Flow<'_> {
                     state.join(&before);
                 }
                 let all = &mut outputs[block];
-                all.exits.resize(output.exits.len(), State(None));
+                all.exits.resize(output.exits.len(), State::default());
                 for ((state, run), exit) in
                     all.exits.iter_mut().zip(&output.exits).zip(&self.code.blocks[block].exits)
                 {
                     // Of an edge within the loop, all that is still asked is whether it is taken.
-                    if state.0.is_none() || !self.code.order.contains(head, exit.target) {
+                    if !state.is_reached() || !self.code.order.contains(head, exit.target) {
                         state.join(run);
                     }
                 }
@@ -132,7 +132,7 @@ impl Flow<'_> {
                 returns.extend(output.returns.drain(..));
             }
             for (exit, state) in block.exits.iter().zip(&output.exits) {
-                if let Some(state) = state.0.as_ref().filter(|_| is_plain_return(exit.target)) {
+                if state.is_reached() && is_plain_return(exit.target) {
                     returns.extend(run_block(self.activation, exit.target, state).returns);
                 }
             }
@@ -151,9 +151,9 @@ impl Problem for Flow<'_> {
     }
 
     fn node(&self, block: usize, before: &State) -> Result<Output, Infallible> {
-        let Some(state) = &before.0 else { return Ok(Output::default()) };
+        if !before.is_reached() { return Ok(Output::default()); }
         self.steps.fetch_add(self.code.blocks[block].steps.len() as u64 + 1, Relaxed);
-        Ok(run_block(self.activation, block, state))
+        Ok(run_block(self.activation, block, before))
     }
 
     fn edge(&self, from: usize, to: usize, after: &Output) -> State {
@@ -202,15 +202,11 @@ impl Problem for Flow<'_> {
             );
             *lock(runs) = rounds;
         }
-        if let Some(relations) = entering.relations_mut() {
-            relations.start_counter(counter(head));
-        }
+        entering.relations_mut().for_each(|relations| relations.start_counter(counter(head)));
     }
 
     fn join_back_edges(&self, head: usize, entering: &State, mut back: State) -> State {
-        if let Some(relations) = back.relations_mut() {
-            relations.step_counter(counter(head));
-        }
+        back.relations_mut().for_each(|relations| relations.step_counter(counter(head)));
         let mut joined = entering.clone();
         joined.join(&back);
         joined

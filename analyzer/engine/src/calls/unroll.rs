@@ -60,7 +60,7 @@ pub(super) fn unroll<'a>(
             break;
         }
         *entering = unroller.arrived.remove(&head).unwrap_or_default();
-        if entering.0.is_none() {
+        if !entering.is_reached() {
             break;
         }
     }
@@ -70,7 +70,7 @@ pub(super) fn unroll<'a>(
 impl Unroller<'_> {
     /// How often the head runs at most, judging by its counters, if that is affordable.
     fn rounds(&self, head: usize, state: &State) -> Option<u64> {
-        let (live, values) = (&self.code.blocks[head].live, &state.0.as_ref()?.values);
+        let (live, values) = (&self.code.blocks[head].live, &state.parts().first()?.values);
         let counters = self.code.bounds.counters_of(head).iter();
         let distances = counters.filter_map(|counter| {
             let (start, _) = range(&values[live.binary_search(&counter.var).ok()?])
@@ -114,16 +114,12 @@ impl Unroller<'_> {
     fn run(&mut self, block: usize) -> Option<()> {
         let Some(before) = self.arrived.remove(&block) else { return Some(()) };
         self.spent += self.costs[block];
-        let output = run_block(
-            self.activation,
-            block,
-            before.0.as_ref().filter(|_| self.spent <= MAX_COST)?,
-        );
+        let output = (self.spent <= MAX_COST).then(|| run_block(self.activation, block, &before))?;
         for (exit, state) in self.code.blocks[block]
             .exits
             .iter()
             .zip(&output.exits)
-            .filter(|exit| exit.1.0.is_some())
+            .filter(|exit| exit.1.is_reached())
         {
             self.arrived.entry(exit.target).or_default().join(state);
         }

@@ -23,16 +23,17 @@ pub(super) fn widen(
 ) {
     if ordinal >= SATURATION_ROUND {
         return state
-            .merge(next, Merge::Saturate, None, |_, old, new| old.merge(new, Merge::Saturate));
+            .merge(next, Merge::Saturate, None, |old, new, at| old.merge(&new[at], Merge::Saturate));
     }
     let live = &code.blocks[head].live;
-    let values = next.0.as_ref().map_or(&[][..], |next| &next.values);
+    
     let thresholds = if ordinal < MEMORY_THRESHOLD_ROUNDS { for_memory } else { &[] };
     state.merge(
         next,
         Merge::Widen { thresholds, patient: true },
         Some(counter(head)),
-        |position, old, new| {
+        |old, values, position| {
+let new = &values[position];
             let rises = range(old).zip(range(new)).is_some_and(|(old, new)| new.1 > old.1);
             let stop = |bound: &Bound| {
                 let (lo, hi) = match bound.limit {

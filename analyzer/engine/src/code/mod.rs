@@ -6,9 +6,11 @@
 
 mod assertions;
 mod bounds;
+mod builder;
 mod context;
 mod fillings;
 mod liveness;
+mod partition;
 mod returns;
 
 use std::sync::OnceLock;
@@ -25,7 +27,7 @@ pub(crate) use fillings::Filling;
 pub(crate) use returns::find_returning_blocks;
 
 use crate::Options;
-use crate::library::{Builtin, Models};
+use crate::library::Models;
 use crate::relations::relevant_registers;
 
 /// A register of a block. Operands of steps name these, not the function's variables.
@@ -65,6 +67,8 @@ pub(crate) struct Block {
     /// Sorted by target.
     pub exits: Vec<Exit>,
     pub predecessors: Vec<usize>,
+/// The positions in `live` of the error codes that keep states apart.
+pub codes: Vec<usize>,
     /// The registers that a relational domain follows, if there is one.
     pub related: FixedBitSet,
     /// For a head, the arrays that its loop sets.
@@ -120,20 +124,9 @@ impl Code {
         let watched = liveness::watched_parameters(body);
         let kept: Vec<Var> = watched.iter().map(|&position| body.parameters[position]).collect();
         let live = liveness::live_on_entry(body, &graph, &order, &kept);
-        let mut builder = Builder {
-            body,
-            models,
-            graph: &graph,
-            live: &live,
-            kept: &kept,
-            current: vec![Var(0); body.vars.len()],
-            calls: Vec::new(),
-            size: 0,
-            catches: false,
-        };
-        let mut blocks: Vec<Block> = (0..body.blocks.len()).map(|b| builder.block(b)).collect();
-        let Builder { calls, size, catches, .. } = builder;
-        blocks.iter_mut().for_each(|block| block.find_deciding_call(options.partition_returns));
+        let builder::Built { mut blocks, calls, size, catches } = builder::build(body, models, &graph, &live, &kept);
+        if options.partition_returns { partition::find_error_codes(body, &mut blocks); }
+partition::find_deciding_calls(&mut blocks, options.partition_returns);
         if Relations::top(&options.domain).is_some() {
             let related = relevant_registers(body, &blocks);
             blocks.iter_mut().zip(related).for_each(|(block, related)| block.related = related);
@@ -195,148 +188,9 @@ impl Block {
         self.exits.partition_point(|exit| exit.target < target)
     }
 
-    /// With `far`, a call decides even if other calls follow it.
-    fn find_deciding_call(&mut self, far: bool) {
-        let mut wanted = vec![false; self.registers.len()];
-        let mut through_memory = false;
-        let want = |wanted: &mut [bool], operand: &Operand| {
-            operand.var().inspect(|register| wanted[register.index()] = true);
-        };
-        self.terminator.operands().iter().for_each(|operand| want(&mut wanted, operand));
-        let mut results = self.registers.len();
-        for (index, step) in self.steps.iter_mut().enumerate().rev() {
-            let end = results;
-            while results > 0 && self.registers[results - 1].step == Some(index as u32) {
-                results -= 1;
-            }
-            let feeds = wanted[results..end].contains(&true);
-            if let Some(call) = &mut step.call {
-                call.decides = feeds;
-                if feeds || !far {
-                    return;
-                }
-            } else if feeds || through_memory && matches!(step.op, Op::Store { .. }) {
-                through_memory |= matches!(step.op, Op::Load { .. });
-                step.op.operands(|operand| want(&mut wanted, operand));
-            }
-        }
-    }
 }
 
-struct Builder<'a> {
-    body: &'a Body,
-    models: &'a Models,
-    graph: &'a Graph,
-    live: &'a [Vec<Var>],
-    /// The watched parameters.
-    kept: &'a [Var],
-    /// The register of each variable that is live or assigned in the block at hand.
-    current: Vec<Register>,
-    calls: Vec<(usize, usize)>,
-    size: u32,
-    catches: bool,
-}
 
-impl Builder<'_> {
-    fn block(&mut self, number: usize) -> Block {
-        let source = &self.body.blocks[number];
-        let live = self.live[number].clone();
-        let mut registers = Vec::with_capacity(live.len() + source.instructions.len());
-        live.iter().for_each(|&var| self.assign(&mut registers, var, None));
-        let start = self.size;
-        self.size += source.instructions.len() as u32 + 1;
-        let mut steps = Vec::with_capacity(source.instructions.len());
-        for (instruction, position) in source.instructions.iter().zip(start..) {
-            if let Op::Assign { to, value: Operand::Var(from) } = instruction.op
-                && self.body.type_of(to) == self.body.type_of(from)
-            {
-                self.current[to.index()] = self.current[from.index()];
-                let origin = &mut registers[self.current[to.index()].index()];
-                if self.body.vars[origin.var.index()].source.is_none() && origin.step.is_some() {
-                    origin.var = to;
-                }
-                continue;
-            }
-            let mut op = instruction.op.clone();
-            op.operands_mut(|operand| self.rename(operand));
-            let step = Some(steps.len() as u32);
-            op.results().iter().for_each(|&var| self.assign(&mut registers, var, step));
-            let call = matches!(op, Op::Call(_) | Op::Opaque { .. }).then(|| {
-                let mut call =
-                    CallStep { number: self.calls.len(), decides: false, clobbered: Vec::new() };
-                self.calls.push((number, steps.len()));
-                if self.models.builtin_of(&op) == Some(Builtin::SetJump) {
-                    self.catches = true;
-                    for var in liveness::changed_after(
-                        self.body,
-                        self.graph,
-                        self.live,
-                        number,
-                        (position - start) as usize,
-                    ) {
-                        call.clobbered.push(self.current[var.index()]);
-                        self.assign(&mut registers, var, step);
-                    }
-                }
-                Box::new(call)
-            });
-            steps.push(Step { op, position, call });
-        }
-        let mut terminator = source.terminator.clone();
-        match &mut terminator {
-            Terminator::Branch { condition: value, .. } => self.rename(value),
-            Terminator::Switch { value, cases, .. } => {
-                cases.sort_unstable_by_key(|case| case.0);
-                self.rename(value);
-            }
-            Terminator::Return(values) => values.iter_mut().for_each(|value| self.rename(value)),
-            Terminator::Invoked { .. } => self.catches = true,
-            _ => {}
-        }
-        let returns = matches!(terminator, Terminator::Return(_));
-        let watched =
-            self.kept.iter().filter(|_| returns).map(|var| self.current[var.index()]).collect();
-        let exits = self.exits(number);
-        let followers = followers(&registers, &steps, &exits);
-        Block {
-            start,
-            end: self.size - 1,
-            live,
-            registers,
-            steps,
-            terminator,
-            exits,
-            predecessors: Vec::new(),
-            related: FixedBitSet::new(),
-            fillings: Vec::new(),
-            fills: false,
-            watched,
-            followers,
-        }
-    }
-
-    fn exits(&self, block: usize) -> Vec<Exit> {
-        let mut targets: Vec<usize> = self.graph.successors(block).collect();
-        targets.sort_unstable();
-        targets.dedup();
-        let registers = |target: usize| self.live[target].iter().map(|v| self.current[v.index()]);
-        targets
-            .into_iter()
-            .map(|target| Exit { target, registers: registers(target).collect() })
-            .collect()
-    }
-
-    fn assign(&mut self, registers: &mut Vec<Origin>, var: Var, step: Option<u32>) {
-        self.current[var.index()] = Var(registers.len() as u32);
-        registers.push(Origin { ty: self.body.type_of(var), step, var });
-    }
-
-    fn rename(&self, operand: &mut Operand) {
-        if let Operand::Var(var) = operand {
-            *var = self.current[var.index()];
-        }
-    }
-}
 
 /// The deepest level at which restarting costs little, taking a loop to run four times.
 fn restart_depth(blocks: &[Block], order: &Wto) -> usize {
@@ -353,18 +207,3 @@ fn restart_depth(blocks: &[Block], order: &Wto) -> usize {
     (ALWAYS + 1..=AT_MOST).take_while(|&level| cost(level) <= AFFORDABLE).last().unwrap_or(ALWAYS)
 }
 
-fn followers(registers: &[Origin], steps: &[Step], exits: &[Exit]) -> Vec<(u32, Register)> {
-    let mut outlives = vec![false; registers.len()];
-    exits.iter().flat_map(|exit| &exit.registers).for_each(|r| outlives[r.index()] = true);
-    let mut followers = Vec::new();
-    for (register, origin) in registers.iter().enumerate().rev() {
-        let Some(step) = origin.step.filter(|_| outlives[register]) else { continue };
-        let op = &steps[step as usize].op;
-        if matches!(op, Op::Binary { .. } | Op::Cast { .. } | Op::Offset { .. }) {
-            op.operands(|operand| _ = operand.var().inspect(|r| outlives[r.index()] = true));
-            followers.push((step, Var(register as u32)));
-        }
-    }
-    followers.reverse();
-    followers
-}

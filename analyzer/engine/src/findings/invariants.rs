@@ -31,7 +31,7 @@ pub(super) fn collect(
             let mut values = BTreeMap::new();
             let (mut names, mut related) = (None, None);
             for record in numbers.iter().map(|&visit| visits[visit].record) {
-                if let Some(Some(State(Some(state)))) = record.states.get(number) {
+                for state in record.states[number].iter().flat_map(State::parts) {
                     add_variables(setting, record.routine, number, state, &mut values);
                     match &mut related {
                         None => related = state.relations.clone(),

@@ -6,7 +6,7 @@ use runtime::Lattice;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Frame, Interpreter};
-use crate::calls::Return;
+use crate::calls::{Return, class_of};
 use crate::state::{Reached, State};
 
 impl Interpreter<'_> {
@@ -128,9 +128,14 @@ impl Interpreter<'_> {
             .is_some()
             .then(|| self.relations_at(&mut frame, &self.block.exits[exit]))
             .flatten();
-        let state = State(Some(Reached::new(values, frame.memory, relations)));
+        let mut part = Reached::new(values, frame.memory, relations);
+if self.setting.options.partition_returns {
+    let codes = &self.setting.code(self.activation.routine).blocks[target].codes;
+    part.key = codes.iter().fold(0, |key, &code| 4 * key + class_of(&part.values[code..=code]));
+}
+let state = State::from(part);
         match &mut self.output.exits[exit] {
-            empty @ State(None) => *empty = state,
+            empty if !empty.is_reached() => *empty = state,
             earlier => earlier.join(&state),
         }
     }

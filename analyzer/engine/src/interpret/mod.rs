@@ -7,8 +7,11 @@ mod branch;
 mod bytes;
 mod call;
 mod compare;
+mod copy;
 mod filled;
 mod inline;
+mod invert;
+mod offset;
 mod refine;
 mod varargs;
 
@@ -26,7 +29,7 @@ use crate::code::{Block, Register};
 use crate::memory::Memory;
 use crate::relations;
 use crate::setting::{Routine, Setting};
-use crate::state::{Reached, State};
+use crate::state::State;
 use crate::trace::{Alarm, Detail, Trace, Verdicts};
 
 /// What a block makes of a state.
@@ -82,7 +85,7 @@ pub(crate) struct Interpreter<'a> {
 pub(crate) fn run_block<'a>(
     activation: &'a Activation<'a>,
     number: usize,
-    state: &Reached,
+    state: &State,
 ) -> Output {
     let setting = activation.solver.setting;
     let block = &setting.code(activation.routine).blocks[number];
@@ -98,13 +101,18 @@ pub(crate) fn run_block<'a>(
         verdicts: Verdicts::default(),
         output: Output::default(),
     };
-    interpreter.output.exits.resize(block.exits.len(), State(None));
-    let mut registers = Vec::with_capacity(block.registers.len());
-    registers.extend_from_slice(&state.values);
-    let (memory, relations) = (state.memory.clone(), state.relations.clone());
-    let mut frame = Frame { registers, memory, relations, last_write: None, refined: 0 };
-    if frame.relations.is_none() || interpreter.reduce(&mut frame).is_some() {
-        interpreter.run(0, frame);
+    interpreter.output.exits.resize(block.exits.len(), State::default());
+    for part in state.parts() {
+        let mut registers = Vec::with_capacity(block.registers.len());
+        registers.extend_from_slice(&part.values);
+        let (memory, relations) = (part.memory.clone(), part.relations.clone());
+        let mut frame = Frame { registers, memory, relations, last_write: None, refined: 0 };
+        if frame.relations.is_none() || interpreter.reduce(&mut frame).is_some() {
+            interpreter.run(0, frame);
+        }
+    }
+    if state.parts().len() > 1 {
+        interpreter.output.trace.combine_paths();
     }
     interpreter.output
 }
@@ -127,7 +135,7 @@ impl Interpreter<'_> {
             let mut frames = self.call(frame, &step.op, call).into_iter();
             self.end();
             // Outcomes stay apart up to the branch that tests the result, so that "it failed" and
-            // "it wrote its output" are not mixed up. Only one call of a block decides.
+            // "it wrote its output" are not mixed up. Few calls of a block decide.
             if call.decides && frames.len() > 1 {
                 frames.for_each(|frame| _ = self.run(index + 1, frame));
                 self.output.trace.combine_paths();

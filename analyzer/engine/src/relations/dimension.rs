@@ -31,6 +31,10 @@ pub(crate) enum Quantity {
     Length,
 }
 
+impl Quantity {
+pub(super) const BYTES: Quantity = Quantity::Size { unit: 1, rest: 0 };
+}
+
 const INDEX_BITS: u32 = 26;
 
 impl Holder {

@@ -74,24 +74,24 @@ impl Interpreter<'_> {
             }
             _ => return,
         };
-        let Some(size) = size.filter(|size| size.as_constant().is_none()) else { return };
-        let (unit, count) = match size.terms() {
-            [(dimension, unit @ 1..=0xFFFF)] => {
-                (*unit, Linear::of(*dimension).offset(size.constant_term().div_euclid(*unit)))
-            }
-            _ => (1, Some(size.clone())),
-        };
-        let quantity = Quantity::Size {
-            unit: unit as u16,
-            rest: size.constant_term().rem_euclid(unit) as u16,
-        };
-        if let Some(count) = count {
-            reader.relations.assign(Holder::Register(result.0).dimension(quantity), &count);
-        }
+        size.inspect(|size| reader.assign_size(result, size));
     }
 }
 
 impl Reader<'_, '_> {
+    /// Records the size of the object that a register points into, in elements if it has them.
+    pub(super) fn assign_size(&mut self, pointer: Register, size: &Linear) -> Option<()> {
+        let (unit, count) = match size.terms() {
+            [] => return None,
+            [(dimension, unit @ 1..=0xFFFF)] => (*unit, Linear::of(*dimension).offset(size.constant_term().div_euclid(*unit))?),
+            _ => (1, size.clone()),
+        };
+        let quantity = Quantity::Size { unit: unit as u16, rest: size.constant_term().rem_euclid(unit) as u16 };
+        self.relations.forget(Holder::Register(pointer.0).dimension(Quantity::BYTES));
+        self.relations.assign(Holder::Register(pointer.0).dimension(quantity), &count);
+        Some(())
+    }
+
     fn relate_length(&mut self, string: &Operand, result: Register) -> Option<()> {
         let length = Linear::of(self.holder(string.var()?).dimension(Quantity::Length));
         let gap = self.linear(&Operand::Var(result), self.sign(result))?.minus(&length)?;

@@ -1,0 +1,77 @@
+//! Which outcomes of calls are kept apart, and for how long.
+//!
+//! By default they are kept apart up to the end of the block, if that tests the result. With
+//! `--partition return`, states are kept apart for as long as a variable holds an error code.
+
+use fixedbitset::FixedBitSet;
+use parfix_ir::{Body, Op, Operand, Terminator, Type};
+
+use super::Block;
+
+/// Each error code may multiply the states by four.
+const MAX_CODES: usize = 2;
+
+/// Gives each block the error codes that are live there: the variables that get the result of a call
+/// and are tested in another block, or that get a constant and are returned.
+pub(super) fn find_error_codes(body: &Body, blocks: &mut [Block]) {
+    let [mut results, mut constants, mut tested, mut returned] = std::array::from_fn(|_| FixedBitSet::with_capacity(body.vars.len()));
+    for block in blocks.iter() {
+        let variable = |operand: &Operand| block.live.get(super::bounds::uncast(block, operand).var()?.index()).map(|var| var.index());
+        for step in &block.steps {
+            if let Op::Compare { left, right: Operand::Int { .. } | Operand::Null, .. } = &step.op {
+                tested.extend(variable(left));
+            }
+        }
+        let ending = if matches!(block.terminator, Terminator::Return(_)) { &mut returned } else { &mut tested };
+        ending.extend(block.terminator.operands().iter().filter_map(variable));
+        for exit in &block.exits {
+            for (register, var) in exit.registers.iter().zip(&blocks[exit.target].live) {
+                match block.definition(super::bounds::uncast(block, &Operand::Var(*register))) {
+                    Some(Op::Call(_)) => results.insert(var.index()),
+                    Some(Op::Assign { .. }) => constants.insert(var.index()),
+                    _ => {}
+                }
+            }
+        }
+    }
+    for block in blocks {
+        let is_code = |&position: &usize| {
+            let var = block.live[position].index();
+            matches!(body.vars[var].ty, Type::Int(_) | Type::Pointer)
+                && (results[var] && tested[var] || (results[var] || constants[var]) && returned[var])
+        };
+        block.codes = (0..block.live.len()).filter(is_code).take(MAX_CODES).collect();
+    }
+}
+
+/// Marks the calls whose outcomes stay apart: the last of a block, if the terminator depends on it.
+/// With `partitioned`, the last two that the terminator or an error code depends on.
+pub(super) fn find_deciding_calls(blocks: &mut [Block], partitioned: bool) {
+    for number in 0..blocks.len() {
+        let block = &blocks[number];
+        let mut wanted = FixedBitSet::with_capacity(block.registers.len());
+        wanted.extend(block.terminator.operands().iter().filter_map(Operand::var).map(|r| r.index()));
+        for exit in &block.exits {
+            wanted.extend(blocks[exit.target].codes.iter().map(|&position| exit.registers[position].index()));
+        }
+        let Block { steps, registers, .. } = &mut blocks[number];
+        let (mut through_memory, mut deciding, mut results) = (false, 0, registers.len());
+        for (index, step) in steps.iter_mut().enumerate().rev() {
+            let end = results;
+            while results > 0 && registers[results - 1].step == Some(index as u32) {
+                results -= 1;
+            }
+            let feeds = wanted.contains_any_in_range(results..end);
+            if let Some(call) = &mut step.call {
+                call.decides = feeds;
+                deciding += usize::from(feeds);
+                if !partitioned || deciding == MAX_CODES {
+                    break;
+                }
+            } else if feeds || through_memory && matches!(step.op, Op::Store { .. }) {
+                through_memory |= matches!(step.op, Op::Load { .. });
+                step.op.operands(|operand| wanted.extend(operand.var().map(|r| r.index())));
+            }
+        }
+    }
+}
