@@ -118,6 +118,11 @@ impl Object {
         self.contents.mark_written(at, stride, fields);
     }
 
+    /// Records that the object has a zero byte at one of these offsets.
+    pub fn assume_zero(&mut self, offsets: Size) {
+        self.terminator = Some(offsets);
+    }
+
     /// Records that a read of `bytes` at `offset` gives only `value`.
     pub fn refine(&mut self, offset: i64, bytes: u32, value: Value) {
         self.contents.write(offset, bytes, value);

@@ -22,8 +22,8 @@ pub(crate) struct Reached {
     /// `None` without a relational domain.
     pub relations: Option<Relations>,
     /// The classes of the values of the error codes.
-pub key: u8,
-/// How many states have been joined into this one, and after many, the objects of the last.
+    pub key: u8,
+    /// How many states have been joined into this one, and after many, the objects of the last.
     joined: (u32, Option<Objects>),
 }
 
@@ -42,7 +42,11 @@ impl Reached {
     fn covers(&self, new: &Reached) -> bool {
         self.values.iter().zip(new.values.iter()).all(|(old, new)| old.join(new) == *old)
             && self.memory.covers(&new.memory)
-            && new.relations.as_ref().zip(self.relations.as_ref()).is_none_or(|(new, old)| new.leq(old))
+            && new
+                .relations
+                .as_ref()
+                .zip(self.relations.as_ref())
+                .is_none_or(|(new, old)| new.leq(old))
     }
 
     /// The cases of a wide switch each change a little, so their join differs from each in much.
@@ -88,7 +92,13 @@ impl State {
 
     /// Merges in `new`, part by part: each variable by `merge_value`, given the new values and its
     /// position, and the rest by `merge`. `counter` is that of the loop being widened.
-    pub(crate) fn merge(&mut self, new: &State, merge: Merge, counter: Option<Dimension>, merge_value: impl Fn(&Value, &[Value], usize) -> Value) {
+    pub(crate) fn merge(
+        &mut self,
+        new: &State,
+        merge: Merge,
+        counter: Option<Dimension>,
+        merge_value: impl Fn(&Value, &[Value], usize) -> Value,
+    ) {
         for new in &new.0 {
             let old = match self.0.binary_search_by_key(&new.key, |part| part.key) {
                 Ok(at) => &mut self.0[at],
@@ -98,7 +108,9 @@ impl State {
                 }
             };
             if old.values != new.values {
-                let merged = |(at, old): (usize, &Value)| if *old == new.values[at] { *old } else { merge_value(old, &new.values, at) };
+                let merged = |(at, old): (usize, &Value)| {
+                    if *old == new.values[at] { *old } else { merge_value(old, &new.values, at) }
+                };
                 old.values = old.values.iter().enumerate().map(merged).collect();
             }
             old.merge_memory(&new.memory, merge);

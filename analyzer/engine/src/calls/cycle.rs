@@ -4,6 +4,7 @@
 //! whose inputs changed side by side, and then takes in what they found in a fixed order.
 
 use parfix_domains::Merge;
+use rustc_hash::FxHashMap;
 
 use super::{Activation, Callee, Entry, Record, Return, Solver, routine};
 use crate::memory;
@@ -114,7 +115,7 @@ impl Solver<'_> {
             });
             members.iter_mut().for_each(|member| member.stale = false);
             let mut changed = Vec::new();
-            let mut inner = Vec::new();
+            let mut fresh = Vec::new();
             for (at, (returns, record)) in solved {
                 last.0[at] = returns.into_iter().next();
                 if let Some(returned) = last.0[at].as_ref().filter(|_| exact)
@@ -128,12 +129,13 @@ impl Solver<'_> {
                 {
                     changed.push(routines[at]);
                 }
-                inner.extend(
-                    handed_within(setting, &record)
-                        .map(|(routine, entry)| (routine, entry.clone())),
-                );
+                fresh.push(at);
                 cycle.members[at] = Some(record);
             }
+            let inner = fresh
+                .iter()
+                .flat_map(|&at| &cycle.members[at])
+                .flat_map(|record| handed_within(setting, record));
             enter(&mut members, join_by_callee(setting, inner, !exact));
             for (member, record) in
                 members.iter_mut().zip(&cycle.members).filter(|_| !changed.is_empty())
@@ -163,22 +165,25 @@ fn handed_within<'r>(
 }
 
 /// One entry for each callee, with just the objects that it may touch. Calls are joined in order.
-pub(super) fn join_by_callee(
+pub(super) fn join_by_callee<'e>(
     setting: &Setting,
-    mut calls: Vec<(RoutineId, Entry)>,
+    calls: impl IntoIterator<Item = (RoutineId, &'e Entry)>,
     summarised: bool,
 ) -> Vec<(RoutineId, Entry)> {
-    calls.sort_by_key(|call| call.0);
-    let mut joined: Vec<(RoutineId, Entry)> = Vec::new();
-    for (routine, mut entry) in calls {
-        entry.objects = memory::restrict(&entry.objects, &setting.footprint(routine).touched);
-        if summarised {
-            entry.drop_unreachable(setting);
-        }
-        match joined.last_mut().filter(|last| last.0 == routine) {
-            Some(last) => last.1.merge(&entry, Merge::Join),
-            None => joined.push((routine, entry)),
-        }
+    let mut joined: FxHashMap<RoutineId, Entry> = FxHashMap::default();
+    let mut last: Option<(&Entry, usize, Entry)> = None;
+    for (routine, entry) in calls {
+        let group = setting.groups.of(routine);
+        let known = last.take().filter(|last| std::ptr::eq(last.0, entry) && last.1 == group);
+        let local =
+            known.map_or_else(|| entry.localized(setting, routine, summarised), |last| last.2);
+        joined
+            .entry(routine)
+            .and_modify(|all| all.merge(&local, Merge::Join))
+            .or_insert_with(|| local.clone());
+        last = Some((entry, group, local));
     }
+    let mut joined: Vec<_> = joined.into_iter().collect();
+    joined.sort_unstable_by_key(|call| call.0);
     joined
 }

@@ -16,7 +16,8 @@ use crate::state::State;
 pub(super) fn of_context(code: &Code, states: &[Option<State>], calls: &[(u32, Callee)]) -> u128 {
     let mut hasher = Xxh3Default::new();
     let mut previous: Option<&Objects> = None;
-    let parts = |block: usize| states[block].iter().flat_map(State::parts).map(move |part| (block, part));
+    let parts =
+        |block: usize| states[block].iter().flat_map(State::parts).map(move |part| (block, part));
     for (block, state) in code.order.vertices().flat_map(parts) {
         (block, &state.values[..], &state.memory.fates, &state.relations).hash(&mut hasher);
         if let Some(before) = previous.replace(&state.memory.objects) {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::fates::Fates;
 use crate::memory::{self, Memory, Objects};
 use crate::relations;
-use crate::setting::Setting;
+use crate::setting::{RoutineId, Setting};
 
 pub(crate) type Values = SmallVec<[Value; 2]>;
 
@@ -47,9 +47,24 @@ impl Entry {
         relations::merge(&mut self.relations, &new.relations, merge, None);
     }
 
+    /// The same with just the objects that `routine` may touch.
+    pub(super) fn localized(
+        &self,
+        setting: &Setting,
+        routine: RoutineId,
+        summarised: bool,
+    ) -> Entry {
+        let objects = memory::restrict(&self.objects, &setting.footprint(routine).touched);
+        let mut entry = Entry { objects, ..self.clone() };
+        if summarised {
+            entry.drop_unreachable(setting);
+        }
+        entry
+    }
+
     /// Drops the locals and blocks that no known pointer leads to. That is only sound where the
     /// caller does not take in what the callee does to them.
-    pub(super) fn drop_unreachable(&mut self, setting: &Setting) {
+    fn drop_unreachable(&mut self, setting: &Setting) {
         let is_static = |id: ObjectId| {
             !setting.site(id.site()).is_local()
                 && !setting.effects.heap.contains(id.site() as usize)

@@ -32,7 +32,7 @@ pub(crate) enum Callee {
     /// An inlined call to a member of a cycle.
     Cycle(RoutineId, Arc<Cycle>),
     /// A call to another member of the caller's cycle, or else a summarised one.
-    Handed(RoutineId, Box<Entry>),
+    Handed(RoutineId, Arc<Entry>),
 }
 
 impl Callee {

@@ -151,7 +151,9 @@ impl Problem for Flow<'_> {
     }
 
     fn node(&self, block: usize, before: &State) -> Result<Output, Infallible> {
-        if !before.is_reached() { return Ok(Output::default()); }
+        if !before.is_reached() {
+            return Ok(Output::default());
+        }
         self.steps.fetch_add(self.code.blocks[block].steps.len() as u64 + 1, Relaxed);
         Ok(run_block(self.activation, block, before))
     }

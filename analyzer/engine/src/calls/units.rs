@@ -64,7 +64,7 @@ impl Solver<'_> {
         let pass_on = |from: usize, called: &[RoutineId], cycle: &Cycle| {
             let mut calls = Vec::new();
             walk(setting, called.iter().map(|&routine| (routine, cycle)), |routine, entry| {
-                calls.push((routine, entry.clone()));
+                calls.push((routine, entry));
                 None
             });
             join_by_callee(setting, calls, true)
@@ -106,7 +106,7 @@ impl Solver<'_> {
             calls.sort_by_key(|call| call.0);
             let calls = join_by_callee(
                 setting,
-                calls.into_iter().map(|(_, routine, entry)| (routine, entry)).collect(),
+                calls.iter().map(|(_, routine, entry)| (*routine, entry)),
                 false,
             );
             let called: Vec<RoutineId> = calls.iter().map(|call| call.0).collect();

@@ -114,7 +114,8 @@ impl Unroller<'_> {
     fn run(&mut self, block: usize) -> Option<()> {
         let Some(before) = self.arrived.remove(&block) else { return Some(()) };
         self.spent += self.costs[block];
-        let output = (self.spent <= MAX_COST).then(|| run_block(self.activation, block, &before))?;
+        let output =
+            (self.spent <= MAX_COST).then(|| run_block(self.activation, block, &before))?;
         for (exit, state) in self.code.blocks[block]
             .exits
             .iter()

@@ -22,18 +22,19 @@ pub(super) fn widen(
     next: &State,
 ) {
     if ordinal >= SATURATION_ROUND {
-        return state
-            .merge(next, Merge::Saturate, None, |old, new, at| old.merge(&new[at], Merge::Saturate));
+        return state.merge(next, Merge::Saturate, None, |old, new, at| {
+            old.merge(&new[at], Merge::Saturate)
+        });
     }
     let live = &code.blocks[head].live;
-    
+
     let thresholds = if ordinal < MEMORY_THRESHOLD_ROUNDS { for_memory } else { &[] };
     state.merge(
         next,
         Merge::Widen { thresholds, patient: true },
         Some(counter(head)),
         |old, values, position| {
-let new = &values[position];
+            let new = &values[position];
             let rises = range(old).zip(range(new)).is_some_and(|(old, new)| new.1 > old.1);
             let stop = |bound: &Bound| {
                 let (lo, hi) = match bound.limit {

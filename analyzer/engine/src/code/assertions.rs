@@ -26,13 +26,18 @@ pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assert
         let Some(step) = block.steps.iter().find(|step| fails(&step.op)) else { continue };
         let place = body.blocks[number].instructions[(step.position - block.start) as usize].place;
         let mut tests = block.predecessors.clone();
-        // Everything in a macro has the macro's place. Without that to go by, take in every branch
-        // that could be part of the condition: too many only turn an error into a warning.
-        let by_place =
-            place.is_some() && tests.iter().all(|&test| body.blocks[test].place == place);
-        let line = |place: Option<parfix_ir::Place>| place.map(|place| (place.file, place.line));
-        let unconditional = place.is_some()
-            && tests.iter().all(|&test| line(body.blocks[test].place) != line(place));
+        // The call has the place of the macro's name, and the condition comes there or after it.
+        // Without that to go by, take in every branch that could be part of the condition: too
+        // many only turn an error into a warning.
+        let compared = |test: usize| {
+            body.blocks[test].place.zip(place).filter(|(test, call)| test.file == call.file)
+        };
+        let in_macro =
+            |test: usize| test < number && compared(test).is_some_and(|(test, call)| test >= call);
+        let by_place = tests.iter().all(|&test| in_macro(test));
+        let unconditional = tests
+            .iter()
+            .all(|&test| compared(test).is_some_and(|(test, call)| test.line < call.line));
         let mut next = 0;
         while let Some(&test) = tests.get(next) {
             for &earlier in &blocks[test].predecessors {
@@ -41,7 +46,7 @@ pub(super) fn find(body: &Body, blocks: &[Block], models: &Models) -> Vec<Assert
                     exits.any(|a| blocks[test].exits.iter().any(|b| a.target == b.target))
                 };
                 let belongs = match by_place {
-                    true => body.blocks[earlier].place == place,
+                    true => in_macro(earlier),
                     false => {
                         matches!(blocks[earlier].terminator, Terminator::Jump(_))
                             && blocks[earlier].steps.is_empty()

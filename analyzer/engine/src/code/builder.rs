@@ -1,9 +1,9 @@
 //! Giving the blocks of a function their registers.
 
+use crate::library::{Builtin, Models};
 use fixedbitset::FixedBitSet;
 use parfix_ir::{Body, Op, Operand, Terminator, Var};
 use runtime::Graph;
-use crate::library::{Builtin, Models};
 
 use super::{Block, CallStep, Exit, Origin, Register, Step, liveness};
 
@@ -16,9 +16,25 @@ pub(super) struct Built {
 }
 
 /// `live` has the live variables of each block, and `kept` the watched parameters.
-pub(super) fn build(body: &Body, models: &Models, graph: &Graph, live: &[Vec<Var>], kept: &[Var]) -> Built {
+pub(super) fn build(
+    body: &Body,
+    models: &Models,
+    graph: &Graph,
+    live: &[Vec<Var>],
+    kept: &[Var],
+) -> Built {
     let current = vec![Var(0); body.vars.len()];
-    let mut builder = Builder { body, models, graph, live, kept, current, calls: Vec::new(), size: 0, catches: false };
+    let mut builder = Builder {
+        body,
+        models,
+        graph,
+        live,
+        kept,
+        current,
+        calls: Vec::new(),
+        size: 0,
+        catches: false,
+    };
     let blocks = (0..body.blocks.len()).map(|block| builder.block(block)).collect();
     let Builder { calls, size, catches, .. } = builder;
     Built { blocks, calls, size, catches }
@@ -107,7 +123,8 @@ impl Builder<'_> {
             steps,
             terminator,
             exits,
-            predecessors: Vec::new(), codes: Vec::new(),
+            predecessors: Vec::new(),
+            codes: Vec::new(),
             related: FixedBitSet::new(),
             fillings: Vec::new(),
             fills: false,
@@ -154,4 +171,3 @@ fn followers(registers: &[Origin], steps: &[Step], exits: &[Exit]) -> Vec<(u32, 
     followers.reverse();
     followers
 }
-

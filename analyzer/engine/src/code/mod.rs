@@ -67,8 +67,8 @@ pub(crate) struct Block {
     /// Sorted by target.
     pub exits: Vec<Exit>,
     pub predecessors: Vec<usize>,
-/// The positions in `live` of the error codes that keep states apart.
-pub codes: Vec<usize>,
+    /// The positions in `live` of the error codes that keep states apart.
+    pub codes: Vec<usize>,
     /// The registers that a relational domain follows, if there is one.
     pub related: FixedBitSet,
     /// For a head, the arrays that its loop sets.
@@ -124,9 +124,12 @@ impl Code {
         let watched = liveness::watched_parameters(body);
         let kept: Vec<Var> = watched.iter().map(|&position| body.parameters[position]).collect();
         let live = liveness::live_on_entry(body, &graph, &order, &kept);
-        let builder::Built { mut blocks, calls, size, catches } = builder::build(body, models, &graph, &live, &kept);
-        if options.partition_returns { partition::find_error_codes(body, &mut blocks); }
-partition::find_deciding_calls(&mut blocks, options.partition_returns);
+        let builder::Built { mut blocks, calls, size, catches } =
+            builder::build(body, models, &graph, &live, &kept);
+        if options.partition_returns {
+            partition::find_error_codes(body, &mut blocks);
+        }
+        partition::find_deciding_calls(&mut blocks, options.partition_returns);
         if Relations::top(&options.domain).is_some() {
             let related = relevant_registers(body, &blocks);
             blocks.iter_mut().zip(related).for_each(|(block, related)| block.related = related);
@@ -187,10 +190,7 @@ impl Block {
     pub(crate) fn exit_to(&self, target: usize) -> usize {
         self.exits.partition_point(|exit| exit.target < target)
     }
-
 }
-
-
 
 /// The deepest level at which restarting costs little, taking a loop to run four times.
 fn restart_depth(blocks: &[Block], order: &Wto) -> usize {
@@ -206,4 +206,3 @@ fn restart_depth(blocks: &[Block], order: &Wto) -> usize {
     };
     (ALWAYS + 1..=AT_MOST).take_while(|&level| cost(level) <= AFFORDABLE).last().unwrap_or(ALWAYS)
 }
-

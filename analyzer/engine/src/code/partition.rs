@@ -14,15 +14,25 @@ const MAX_CODES: usize = 2;
 /// Gives each block the error codes that are live there: the variables that get the result of a call
 /// and are tested in another block, or that get a constant and are returned.
 pub(super) fn find_error_codes(body: &Body, blocks: &mut [Block]) {
-    let [mut results, mut constants, mut tested, mut returned] = std::array::from_fn(|_| FixedBitSet::with_capacity(body.vars.len()));
+    let [mut results, mut constants, mut tested, mut returned] =
+        std::array::from_fn(|_| FixedBitSet::with_capacity(body.vars.len()));
     for block in blocks.iter() {
-        let variable = |operand: &Operand| block.live.get(super::bounds::uncast(block, operand).var()?.index()).map(|var| var.index());
+        let variable = |operand: &Operand| {
+            block
+                .live
+                .get(super::bounds::uncast(block, operand).var()?.index())
+                .map(|var| var.index())
+        };
         for step in &block.steps {
             if let Op::Compare { left, right: Operand::Int { .. } | Operand::Null, .. } = &step.op {
                 tested.extend(variable(left));
             }
         }
-        let ending = if matches!(block.terminator, Terminator::Return(_)) { &mut returned } else { &mut tested };
+        let ending = if matches!(block.terminator, Terminator::Return(_)) {
+            &mut returned
+        } else {
+            &mut tested
+        };
         ending.extend(block.terminator.operands().iter().filter_map(variable));
         for exit in &block.exits {
             for (register, var) in exit.registers.iter().zip(&blocks[exit.target].live) {
@@ -38,7 +48,8 @@ pub(super) fn find_error_codes(body: &Body, blocks: &mut [Block]) {
         let is_code = |&position: &usize| {
             let var = block.live[position].index();
             matches!(body.vars[var].ty, Type::Int(_) | Type::Pointer)
-                && (results[var] && tested[var] || (results[var] || constants[var]) && returned[var])
+                && (results[var] && tested[var]
+                    || (results[var] || constants[var]) && returned[var])
         };
         block.codes = (0..block.live.len()).filter(is_code).take(MAX_CODES).collect();
     }
@@ -50,9 +61,12 @@ pub(super) fn find_deciding_calls(blocks: &mut [Block], partitioned: bool) {
     for number in 0..blocks.len() {
         let block = &blocks[number];
         let mut wanted = FixedBitSet::with_capacity(block.registers.len());
-        wanted.extend(block.terminator.operands().iter().filter_map(Operand::var).map(|r| r.index()));
+        wanted
+            .extend(block.terminator.operands().iter().filter_map(Operand::var).map(|r| r.index()));
         for exit in &block.exits {
-            wanted.extend(blocks[exit.target].codes.iter().map(|&position| exit.registers[position].index()));
+            wanted.extend(
+                blocks[exit.target].codes.iter().map(|&position| exit.registers[position].index()),
+            );
         }
         let Block { steps, registers, .. } = &mut blocks[number];
         let (mut through_memory, mut deciding, mut results) = (false, 0, registers.len());

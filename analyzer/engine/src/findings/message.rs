@@ -150,7 +150,7 @@ impl Wording<'_> {
             (_, Detail::Assumed(assumption)) => self.assumption(assumption),
             (Check::UseAfterFree | Check::InvalidFree, Detail::Object(id)) => self.lifetime(id),
             (Check::Uninitialized, Detail::Object(id)) => {
-                format!("the string in {} {is} uninitialised", object(id))
+                format!("what is read from {} {is} uninitialised", object(id))
             }
             (_, Detail::Object(id)) => format!(
                 "{} {} to {}, which is not a function",

@@ -1,8 +1,6 @@
 //! Checking accesses through addresses.
 
-use parfix_domains::{
-    Age, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
-};
+use parfix_domains::{Age, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth};
 use parfix_ir::Operand;
 
 use super::{Frame, Interpreter};
@@ -197,9 +195,6 @@ impl<'a> Interpreter<'a> {
         Some(Some(Pointer { offset, valid: passed.valid.max(room), ..passed }))
     }
 
-
-
-
     /// Checks that a write, `certain` or not, does not go to a literal or another constant.
     #[inline]
     pub(crate) fn check_writable(&mut self, address: &Address, certain: bool) {
@@ -233,7 +228,4 @@ impl<'a> Interpreter<'a> {
         };
         self.check(Check::Alignment, holds, address.subject, || Detail::Alignment(align));
     }
-
-
-
 }

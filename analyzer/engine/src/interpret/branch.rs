@@ -129,11 +129,12 @@ impl Interpreter<'_> {
             .then(|| self.relations_at(&mut frame, &self.block.exits[exit]))
             .flatten();
         let mut part = Reached::new(values, frame.memory, relations);
-if self.setting.options.partition_returns {
-    let codes = &self.setting.code(self.activation.routine).blocks[target].codes;
-    part.key = codes.iter().fold(0, |key, &code| 4 * key + class_of(&part.values[code..=code]));
-}
-let state = State::from(part);
+        if self.setting.options.partition_returns {
+            let codes = &self.setting.code(self.activation.routine).blocks[target].codes;
+            part.key =
+                codes.iter().fold(0, |key, &code| 4 * key + class_of(&part.values[code..=code]));
+        }
+        let state = State::from(part);
         match &mut self.output.exits[exit] {
             empty if !empty.is_reached() => *empty = state,
             earlier => earlier.join(&state),

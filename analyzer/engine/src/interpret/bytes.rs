@@ -232,12 +232,6 @@ impl Interpreter<'_> {
         memory::blur_each(objects, sets.named_sites(set).iter().copied());
     }
 
-
-
-
-
-
-
     /// Ends the scope of a slot. Its object stays, for when the scope is entered again.
     pub(super) fn release(&self, frame: &mut Frame, address: &Operand) {
         let Operand::Slot { slot, .. } = *address else { return };

@@ -132,7 +132,9 @@ impl Interpreter<'_> {
     fn as_pointers(&self, left: &Operand, a: &Value, b: &Value) -> Option<(Pointer, Pointer)> {
         let is_pointer = |value: &Value| matches!(value.scalar, Scalar::Pointer(_));
         let cast = is_pointer(a) && (is_pointer(b) || b.is_zero()) || a.is_zero() && is_pointer(b);
-        (cast || self.type_of(left) == Type::Pointer)
+        // Markers such as `MAP_FAILED` are plain numbers.
+        let numbers = matches!((a.scalar, b.scalar), (Scalar::Int(_), Scalar::Int(_)));
+        (cast || self.type_of(left) == Type::Pointer && !numbers)
             .then(|| (self.to_pointer(a), self.to_pointer(b)))
     }
 

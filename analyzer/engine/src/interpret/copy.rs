@@ -1,15 +1,12 @@
 //! Copying and filling memory.
 
-use parfix_domains::{
-    Fill, Length, Object, ObjectId, Sign, Size,
-    Truth, Value,
-};
-use parfix_ir::{BinaryOp, Op, Operand};
 use super::access::is_null_terminated;
 use super::bytes::Spot;
 use super::{Address, Frame, Interpreter};
 use crate::Check;
 use crate::trace::Detail;
+use parfix_domains::{Fill, Length, Object, ObjectId, Sign, Size, Truth, Value};
+use parfix_ir::{BinaryOp, Op, Operand};
 
 impl Interpreter<'_> {
     /// A number of bytes, with a unit taken from how the block computed it.
@@ -152,6 +149,4 @@ impl Interpreter<'_> {
             });
         }
     }
-
 }
-

@@ -3,6 +3,7 @@
 use parfix_domains::{Age, Change, Merge, ObjectId, Value};
 use parfix_ir::Argument;
 use smallvec::{SmallVec, smallvec};
+use triomphe::Arc;
 
 use super::{Frame, Interpreter, Outcome, Outcomes};
 use crate::calls::{Called, Callee, Entry, Return, Returned, Values};
@@ -32,9 +33,19 @@ impl Interpreter<'_> {
         let (recursive, outside): (SmallVec<[RoutineId; 2]>, SmallVec<_>) =
             routines.iter().copied().partition(|&r| is_recursive(r));
         let mut summarised = SmallVec::<[RoutineId; 2]>::new();
+        let mut shared: Option<(RoutineId, Arc<Entry>)> = None;
         for routine in recursive {
-            let entry = self.recursive_entry(&frame, routine, arguments, values);
-            self.record(Callee::Handed(routine, Box::new(entry)));
+            // The functions of a table take the same entry, unless relations name their parameters.
+            let alike = |other: RoutineId| {
+                frame.relations.is_none()
+                    && setting.function(other).signature == setting.function(routine).signature
+            };
+            let known = shared.take().filter(|shared| alike(shared.0)).map(|shared| shared.1);
+            let entry = known.unwrap_or_else(|| {
+                Arc::new(self.recursive_entry(&frame, routine, arguments, values))
+            });
+            self.record(Callee::Handed(routine, entry.clone()));
+            shared = Some((routine, entry));
             match caller.cycle {
                 Some(returns) => outcomes.extend(
                     returns.of(setting, routine).map(|r| self.resume(frame.clone(), routine, r)),
@@ -94,7 +105,7 @@ impl Interpreter<'_> {
     ) {
         self.record(Callee::Handed(
             routine,
-            Box::new(self.entry(frame, routine, arguments, values)),
+            Arc::new(self.entry(frame, routine, arguments, values)),
         ));
     }
 

@@ -1,12 +1,12 @@
 //! What the result of a step says of its operands.
 
-use parfix_domains::{
-    ArgcLink, Arithmetic, Int, Nullness, Offset, Pointer, Scalar, Sign, Value,
-};
-use parfix_ir::{Access, BinaryOp, Cast, Index, Op, Operand};
 use super::{Frame, Interpreter};
 use crate::library::characters_of_class;
 use crate::setting::LibraryObject;
+use parfix_domains::{
+    Age, ArgcLink, Arithmetic, Int, Nullness, Offset, Pointer, Scalar, Sign, Size, Value,
+};
+use parfix_ir::{Access, Argument, BinaryOp, Cast, Index, Op, Operand};
 
 impl Interpreter<'_> {
     /// Refines the operands of a step whose result is one of `result`.
@@ -74,6 +74,12 @@ impl Interpreter<'_> {
             {
                 self.refine_cell(frame, address, *access, result);
                 self.refine_sentinel(frame, address, *access, result, fuel)
+            }
+            (op @ Op::Call(call), Scalar::Int(length))
+                if frame.last_write == Some(step) && self.setting.calls_model(op, "strlen") =>
+            {
+                self.refine_length(frame, call.arguments.first(), &length);
+                Some(())
             }
             _ => Some(()),
         }
@@ -203,6 +209,29 @@ impl Interpreter<'_> {
         self.refine(frame, base, pointer.into(), fuel)
     }
 
+    /// A string whose length was tested ends that early.
+    fn refine_length(
+        &self,
+        frame: &mut Frame,
+        string: Option<&Argument>,
+        length: &Int,
+    ) -> Option<()> {
+        let pointer = self.value(frame, &string?.value).to_pointer();
+        let (id, start) = (
+            pointer.targets.only().filter(|id| id.age() == Age::Recent)?,
+            pointer.offset.as_exact()?,
+        );
+        let (lo, hi) = length.unsigned();
+        let size = frame.memory.objects.get(id)?.size;
+        (start >= 0 && hi < (size.hi - start).max(0) as u128).then_some(())?;
+        frame
+            .memory
+            .objects
+            .get_mut(id)?
+            .assume_zero(Size { lo: start + lo as i64, hi: start + hi as i64 });
+        Some(())
+    }
+
     /// A string, or `argv`, goes on after an element that is not zero.
     fn refine_sentinel(
         &self,
@@ -235,7 +264,6 @@ impl Interpreter<'_> {
             false => Some(()),
         }
     }
-
 }
 
 /// The members of `x` that a division or a right shift by `y` may take into `result`, or more.
@@ -264,4 +292,3 @@ fn dividends(op: BinaryOp, x: &Int, y: &Int, result: &Int) -> Option<Int> {
         }
     }
 }
-

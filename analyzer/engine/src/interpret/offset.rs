@@ -1,13 +1,11 @@
 //! Pointer arithmetic, and the bounds of arrays within objects.
 
-use parfix_domains::{
-    Nullness, ObjectId, Offset, Pointer, Scalar, Size, Truth, Value,
-};
-use parfix_ir::{Index, Op, Operand};
 use super::{Frame, Interpreter};
 use crate::Check;
 use crate::setting::{LibraryObject, SiteKind};
 use crate::trace::Detail;
+use parfix_domains::{Nullness, ObjectId, Offset, Pointer, Scalar, Size, Truth, Value};
+use parfix_ir::{Index, Op, Operand};
 
 impl Interpreter<'_> {
     /// Checks the indices of an address against the lengths of their arrays. The bounds of the whole
@@ -150,6 +148,4 @@ impl Interpreter<'_> {
         }
         Value { uninitialized: value.uninitialized, ..pointer.into() }
     }
-
 }
-

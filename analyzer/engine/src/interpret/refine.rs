@@ -1,9 +1,7 @@
 //! Passing on what a branch or a check has learnt of a register: back to the operands and the memory
 //! that it came from, and forward to what was computed from it.
 
-use parfix_domains::{
-    Age, ArgcLink, Int, Pointer, Scalar, Size, Value,
-};
+use parfix_domains::{Age, ArgcLink, Int, Pointer, Scalar, Size, Value};
 use parfix_ir::{Access, Op, Operand};
 
 use super::{Frame, Interpreter};
@@ -96,12 +94,14 @@ impl Interpreter<'_> {
         }
     }
 
-
-
-
-
     /// Refines what `address` holds, if it is one place in one object.
-    pub(super) fn refine_cell(&self, frame: &mut Frame, address: &Operand, access: Access, value: &Value) {
+    pub(super) fn refine_cell(
+        &self,
+        frame: &mut Frame,
+        address: &Operand,
+        access: Access,
+        value: &Value,
+    ) {
         let pointer = self.value(frame, address).to_pointer();
         let fits = match value.scalar {
             Scalar::Int(int) => u32::from(int.bits()) == 8 * access.bytes,
@@ -117,7 +117,6 @@ impl Interpreter<'_> {
             object.refine(offset, access.bytes, *value);
         }
     }
-
 
     /// `argv` has `argc + 1` elements.
     fn refine_argc(&self, frame: &mut Frame, argc: &Value, bits: u8) {
@@ -179,4 +178,3 @@ impl Interpreter<'_> {
         }
     }
 }
-

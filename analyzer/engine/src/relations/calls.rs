@@ -128,8 +128,12 @@ impl Interpreter<'_> {
         reader.relations.retain(|dimension| !matches!(decode(dimension).0, Holder::Argument(_)));
         // An allocator knows its size in bytes, and only the caller knows the size of an element.
         let size = Linear::of(Holder::Result.dimension(Quantity::BYTES));
-        for (parameter, operand, sign) in self.passed(routine, arguments, Holder::Parameter).into_iter().filter(|_| result) {
-            if size.minus(&Linear::of(parameter.value())).is_some_and(|gap| returned.bounds(&gap) == Bounds::exactly(0))
+        for (parameter, operand, sign) in
+            self.passed(routine, arguments, Holder::Parameter).into_iter().filter(|_| result)
+        {
+            if size
+                .minus(&Linear::of(parameter.value()))
+                .is_some_and(|gap| returned.bounds(&gap) == Bounds::exactly(0))
                 && let Some(bytes) = sign.and_then(|sign| reader.linear(&operand, sign))
             {
                 reader.assign_size(register, &bytes);

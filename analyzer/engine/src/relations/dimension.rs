@@ -32,7 +32,7 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
-pub(super) const BYTES: Quantity = Quantity::Size { unit: 1, rest: 0 };
+    pub(super) const BYTES: Quantity = Quantity::Size { unit: 1, rest: 0 };
 }
 
 const INDEX_BITS: u32 = 26;

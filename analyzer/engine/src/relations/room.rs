@@ -8,7 +8,7 @@ use super::express::Reader;
 use super::{Holder, Quantity};
 use crate::code::Register;
 use crate::interpret::{Frame, Interpreter};
-use crate::library::{Builtin, Extent, Model, Returns, Role};
+use crate::library::{Extent, Model, Returns, Role};
 
 impl Interpreter<'_> {
     /// The addresses of a step whose accesses the relations keep within bounds.
@@ -28,9 +28,11 @@ impl Interpreter<'_> {
             Op::Fill { destination, bytes, .. } => {
                 vec![(destination, reader.linear(bytes, Sign::Unsigned))]
             }
-            Op::Call(call) if let Some(model) = self.fitting_model(op) => {
-                reader.library_accesses(call, model)
-            }
+            Op::Call(call) if let Some(model) = self.fitting_model(op) => reader.library_accesses(
+                call,
+                model,
+                ["strcpy", "stpcpy"].iter().any(|name| self.setting.calls_model(op, name)),
+            ),
             _ => return [None; 2],
         };
         // One register may be both operands of a call, with two lengths.
@@ -66,15 +68,13 @@ impl Interpreter<'_> {
             (Op::Call(call), Some(Model { success: Returns::New(extent, _), .. })) => {
                 reader.extent(call, *extent)
             }
-            (Op::Call(call), Some(Model { builtin: Some(Builtin::Length), parameters, .. }))
-                if parameters.len() == 1 =>
-            {
+            (Op::Call(call), Some(_)) if self.setting.calls_model(op, "strlen") => {
                 reader.relate_length(&call.arguments[0].value, result);
                 return;
             }
             _ => return,
         };
-        size.inspect(|size| reader.assign_size(result, size));
+        size.and_then(|size| reader.assign_size(result, &size));
     }
 }
 
@@ -83,10 +83,15 @@ impl Reader<'_, '_> {
     pub(super) fn assign_size(&mut self, pointer: Register, size: &Linear) -> Option<()> {
         let (unit, count) = match size.terms() {
             [] => return None,
-            [(dimension, unit @ 1..=0xFFFF)] => (*unit, Linear::of(*dimension).offset(size.constant_term().div_euclid(*unit))?),
+            [(dimension, unit @ 1..=0xFFFF)] => {
+                (*unit, Linear::of(*dimension).offset(size.constant_term().div_euclid(*unit))?)
+            }
             _ => (1, size.clone()),
         };
-        let quantity = Quantity::Size { unit: unit as u16, rest: size.constant_term().rem_euclid(unit) as u16 };
+        let quantity = Quantity::Size {
+            unit: unit as u16,
+            rest: size.constant_term().rem_euclid(unit) as u16,
+        };
         self.relations.forget(Holder::Register(pointer.0).dimension(Quantity::BYTES));
         self.relations.assign(Holder::Register(pointer.0).dimension(quantity), &count);
         Some(())
@@ -122,11 +127,12 @@ impl Reader<'_, '_> {
         &mut self,
         call: &'c Call,
         model: &Model,
+        copies_string: bool,
     ) -> Vec<(&'c Operand, Option<Linear>)> {
         let access = |(position, argument): (usize, &'c parfix_ir::Argument)| {
             let bytes = match model.parameter(position).map(|parameter| parameter.role) {
                 Some(Role::Scalar) => return None,
-                Some(Role::Write(_)) if model.builtin == Some(Builtin::CopyString) => {
+                Some(Role::Write(_)) if copies_string => {
                     self.length_of(&call.arguments[1].value).and_then(|length| length.offset(1))
                 }
                 Some(

@@ -1,22 +1,23 @@
 //! What each routine, with all that it calls, may read, write and free.
 
 use fixedbitset::FixedBitSet;
+use triomphe::Arc;
 
 use super::{Groups, RoutineId, SiteKind};
 use crate::code::Code;
 use crate::points_to::{NodeId, PointsTo, Touch};
 
-/// Sets of sites.
+/// Sets of sites. Callers share those of their callees where they add nothing.
 #[derive(Clone)]
 pub(crate) struct Footprint {
     /// All that it needs of the state.
-    pub touched: FixedBitSet,
+    pub touched: Arc<FixedBitSet>,
     /// What it may write on any way out, `longjmp` and `exit` included.
-    pub written: FixedBitSet,
+    pub written: Arc<FixedBitSet>,
     /// What it may have written when it returns.
-    pub written_on_return: FixedBitSet,
-    pub freed: FixedBitSet,
-    pub freed_on_return: FixedBitSet,
+    pub written_on_return: Arc<FixedBitSet>,
+    pub freed: Arc<FixedBitSet>,
+    pub freed_on_return: Arc<FixedBitSet>,
     /// Whether it may allocate on the heap.
     pub allocates: bool,
     /// Whether `written_on_return` has a member.
@@ -36,8 +37,9 @@ pub(crate) struct Effects {
     pub unknown: Footprint,
     /// Those of the whole program.
     pub all: Footprint,
+    nothing: Footprint,
     /// What signal handlers write, which may change at any time.
-    pub asynchronous: FixedBitSet,
+    pub asynchronous: Arc<FixedBitSet>,
     /// The sites on the heap.
     pub heap: FixedBitSet,
     /// The sites that may hold the address of a block or of a local.
@@ -48,8 +50,9 @@ pub(crate) struct Effects {
 
 impl Footprint {
     fn new(sites: usize) -> Footprint {
+        let empty = Arc::new(FixedBitSet::with_capacity(sites));
         let [touched, written, written_on_return, freed, freed_on_return] =
-            std::array::from_fn(|_| FixedBitSet::with_capacity(sites));
+            std::array::from_fn(|_| empty.clone());
         Footprint {
             touched,
             written,
@@ -61,7 +64,7 @@ impl Footprint {
         }
     }
 
-    fn sets(&mut self) -> [&mut FixedBitSet; 5] {
+    fn sets(&mut self) -> [&mut Arc<FixedBitSet>; 5] {
         let Footprint { touched, written, written_on_return, freed, freed_on_return, .. } = self;
         [touched, written, written_on_return, freed, freed_on_return]
     }
@@ -72,6 +75,7 @@ impl Footprint {
         self.allocates |= touch == Touch::Allocate;
         let wanted = [true, writes, writes && returns, frees, frees && returns];
         for (set, _) in self.sets().into_iter().zip(wanted).filter(|(_, wanted)| *wanted) {
+            let set = Arc::make_mut(set);
             set.extend(found.graph.named_sites(node).iter().map(|&site| site as usize));
             if found.graph.has_crowd(node) {
                 set.union_with(found.graph.crowd());
@@ -81,14 +85,22 @@ impl Footprint {
 
     /// Adds those of a callee, after which control may return, or which may throw to here.
     fn add_call(&mut self, callee: &Footprint, returns: bool) {
-        self.touched.union_with(&callee.touched);
-        self.written.union_with(&callee.written);
-        self.freed.union_with(&callee.freed);
+        include(&mut self.touched, &callee.touched);
+        include(&mut self.written, &callee.written);
+        include(&mut self.freed, &callee.freed);
         self.allocates |= callee.allocates;
         if returns {
-            self.written_on_return.union_with(&callee.written_on_return);
-            self.freed_on_return.union_with(&callee.freed_on_return);
+            include(&mut self.written_on_return, &callee.written_on_return);
+            include(&mut self.freed_on_return, &callee.freed_on_return);
         }
+    }
+}
+
+fn include(set: &mut Arc<FixedBitSet>, more: &Arc<FixedBitSet>) {
+    if Arc::ptr_eq(set, more) || set.is_subset(more) {
+        *set = more.clone();
+    } else if !more.is_subset(set) {
+        Arc::make_mut(set).union_with(more);
     }
 }
 
@@ -104,7 +116,8 @@ impl Effects {
             of_group: vec![empty.clone(); groups.count()],
             unknown: empty.clone(),
             all: empty.clone(),
-            asynchronous: FixedBitSet::with_capacity(found.sites.len()),
+            nothing: empty.clone(),
+            asynchronous: empty.written.clone(),
             heap: FixedBitSet::with_capacity(found.sites.len()),
             holders: FixedBitSet::with_capacity(found.sites.len()),
             hazards: Vec::new(),
@@ -159,7 +172,7 @@ impl Effects {
         group: usize,
         interrupts: &Footprint,
     ) -> Footprint {
-        let mut own = Footprint::new(found.sites.len());
+        let mut own = self.nothing.clone();
         let members: &[RoutineId] = groups.members(group);
         let recursive = groups.is_recursive(members[0]);
         let mut catches = false;
@@ -201,7 +214,8 @@ impl Effects {
         for site in members.iter().flat_map(|&member| found.routines[member].locals.clone()) {
             let reentered = !found.roots.escaped.is_empty() && found.sites[site as usize].outlives;
             if !(reentered || recursive && found.sites[site as usize].escapes) {
-                own.sets().into_iter().for_each(|set| set.remove(site as usize));
+                let holding = own.sets().into_iter().filter(|set| set.contains(site as usize));
+                holding.for_each(|set| Arc::make_mut(set).remove(site as usize));
             }
         }
         own.leaves_changes = !own.written_on_return.is_clear();

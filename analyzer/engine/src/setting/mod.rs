@@ -139,6 +139,12 @@ impl<'a> Setting<'a> {
         )
     }
 
+    /// Whether `op` directly calls the library's function of this name.
+    pub(crate) fn calls_model(&self, op: &Op, name: &str) -> bool {
+        matches!(op, Op::Call(call) if matches!(call.callee, Operand::Function(callee)
+            if self.models.get(callee).is_some() && self.program.functions[callee.index()].name == name))
+    }
+
     pub(crate) fn may_return(&self, routine: RoutineId) -> bool {
         self.returning[self.routines[routine].function.index()].contains(0)
     }
