@@ -4,16 +4,16 @@ use std::hash::Hash;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Callee, Cycle};
+use super::Visit;
 use crate::code::Code;
 use crate::memory::Objects;
 use crate::state::State;
 
-/// Of the states before each block, and of the contexts of the inlined calls.
+/// Of the states before each block.
 ///
 /// Memory is hashed as what differs from the block before. The first block's follows from the
 /// caller's states, and from nothing for a root.
-pub(super) fn of_context(code: &Code, states: &[Option<State>], calls: &[(u32, Callee)]) -> u128 {
+pub(super) fn of_states(code: &Code, states: &[Option<State>]) -> u128 {
     let mut hasher = Xxh3Default::new();
     let mut previous: Option<&Objects> = None;
     let parts =
@@ -29,24 +29,14 @@ pub(super) fn of_context(code: &Code, states: &[Option<State>], calls: &[(u32, C
             changes.hash(&mut hasher);
         }
     }
-    for (position, callee) in calls {
-        match callee {
-            Callee::Inlined(record) => (position, record.digest).hash(&mut hasher),
-            Callee::Cycle(_, cycle) => (position, of_cycle(cycle)).hash(&mut hasher),
-            Callee::Handed(routine, entry) => {
-                (position, routine, &entry.arguments).hash(&mut hasher)
-            }
-        }
-    }
     hasher.digest128()
 }
 
-pub(super) fn of_cycle(cycle: &Cycle) -> u128 {
-    of_all(cycle.members.iter().flatten().map(|record| record.digest))
-}
-
-pub(super) fn of_all(digests: impl Iterator<Item = u128>) -> u128 {
+/// Of all the contexts of a program, and of how each is first reached.
+pub(crate) fn fingerprint(visits: &[Visit]) -> u128 {
     let mut hasher = Xxh3Default::new();
-    digests.for_each(|digest| digest.hash(&mut hasher));
+    visits.iter().for_each(|visit| {
+        (visit.record.routine, visit.record.digest, visit.caller).hash(&mut hasher)
+    });
     hasher.digest128()
 }

@@ -80,6 +80,6 @@ fn is_in_use(summary: &Arc<Summary>) -> bool {
         || match &summary.callee {
             Callee::Inlined(record) => !record.is_unique(),
             Callee::Cycle(_, cycle) => !cycle.is_unique(),
-            Callee::Handed(..) => false,
+            Callee::Handed(..) | Callee::Deferred(_) => false,
         }
 }

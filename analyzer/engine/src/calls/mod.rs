@@ -25,10 +25,11 @@ use triomphe::Arc;
 
 pub(crate) use cycle::{Cycle, Returns};
 
+pub(crate) use digest::fingerprint;
 pub(crate) use entry::{Entry, Return, Values, class_of};
-pub(crate) use record::{Callee, Record};
+pub(crate) use record::{Callee, Deferred, Record};
 pub(crate) use units::Solved;
-pub(crate) use walk::{Visit, walk};
+pub(crate) use walk::{Visit, Walk};
 
 use crate::memory;
 use crate::setting::{RoutineId, Setting};
@@ -97,13 +98,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Inlines a call from outside the callee's cycle. The result is a function of the arguments.
-    pub(crate) fn call(
-        &self,
-        routine: RoutineId,
-        mut entry: Entry,
-        depth: u32,
-        split: bool,
-    ) -> Called {
+    pub(crate) fn call(&self, routine: RoutineId, entry: Entry, depth: u32, split: bool) -> Called {
         let setting = self.setting;
         if setting.budget.cost(routine) < MEMO_COST && !setting.groups.is_recursive(routine) {
             let (returns, callee) = self.solve(routine, &entry, depth, split);
@@ -112,16 +107,27 @@ impl<'a> Solver<'a> {
                 callee,
             });
         }
+        Called::Remembered(self.remembered(routine, entry, depth, split))
+    }
+
+    fn remembered(
+        &self,
+        routine: RoutineId,
+        mut entry: Entry,
+        depth: u32,
+        split: bool,
+    ) -> Arc<Summary> {
+        let setting = self.setting;
         entry.objects = memory::restrict(&entry.objects, &setting.footprint(routine).touched);
         let key = Key::new(routine, entry, depth.min(setting.budget.height(routine)), split);
-        Called::Remembered(self.memo.get_or_compute(key, |key| {
+        self.memo.get_or_compute(key, |key| {
             let (returns, callee) = self.solve(routine, &key.entry, key.depth, split);
             let patched = |mut how: Return| {
                 let patch = key.entry.objects.patch_to(&std::mem::take(&mut how.memory.objects));
                 Returned { how, patch: Some(patch) }
             };
             Summary { returns: returns.into_iter().map(patched).collect(), callee }
-        }))
+        })
     }
 
     fn solve(

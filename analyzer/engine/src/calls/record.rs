@@ -1,5 +1,7 @@
 //! What solving a routine in one context found.
 
+use std::sync::OnceLock;
+
 use triomphe::Arc;
 
 use super::{Cycle, Entry, digest};
@@ -22,7 +24,7 @@ pub(crate) struct Record {
     pub calls: Vec<(u32, Callee)>,
     /// By block, if invariants are wanted.
     pub states: Vec<Option<State>>,
-    /// Of its states and those of its inlined callees, if a fingerprint is wanted.
+    /// Of its states, if a fingerprint is wanted.
     pub digest: u128,
 }
 
@@ -33,12 +35,24 @@ pub(crate) enum Callee {
     Cycle(RoutineId, Arc<Cycle>),
     /// A call to another member of the caller's cycle, or else a summarised one.
     Handed(RoutineId, Arc<Entry>),
+    Deferred(Arc<Deferred>),
+}
+
+/// An inlined call that never returns. Its caller needs nothing of it, so it is solved only if it is
+/// still there in the final fixpoint, and side by side with the others that are.
+pub(crate) struct Deferred {
+    pub routine: RoutineId,
+    pub entry: Entry,
+    /// How many levels of calls it may inline.
+    pub depth: u32,
+    pub solved: OnceLock<Callee>,
 }
 
 impl Callee {
     pub(crate) fn routine(&self) -> RoutineId {
         match self {
             Callee::Inlined(record) => record.routine,
+            Callee::Deferred(call) => call.routine,
             Callee::Cycle(routine, _) | Callee::Handed(routine, _) => *routine,
         }
     }
@@ -72,7 +86,7 @@ impl Record {
             record.calls.extend(trace.calls);
         }
         if setting.options.fingerprint {
-            record.digest = digest::of_context(setting.code(routine), &states, &record.calls);
+            record.digest = digest::of_states(setting.code(routine), &states);
         }
         if setting.options.invariants {
             record.states = states;

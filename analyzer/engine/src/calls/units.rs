@@ -10,7 +10,7 @@ use parfix_domains::{ArgcLink, Contents, Fill, Int, Object, Size, Value};
 use runtime::{Flow, Graph, Lattice, Plan};
 
 use super::cycle::join_by_callee;
-use super::{Cycle, Entry, Solver, digest, frame, walk};
+use super::{Cycle, Deferred, Entry, Solver, Walk, frame};
 use crate::memory::{self, Objects};
 use crate::setting::{LibraryObject, RoutineId, Setting};
 
@@ -43,14 +43,21 @@ impl Lattice for Done {
     fn join(&mut self, _: &Done) {}
 }
 
-impl Solved {
-    pub(crate) fn fingerprint(&self) -> u128 {
-        let constructors = self.constructors.iter().map(|constructor| &constructor.1);
-        digest::of_all(constructors.chain(self.units.iter().flatten()).map(digest::of_cycle))
-    }
-}
-
 impl Solver<'_> {
+    fn solve_deferred(&self, calls: &[&Deferred]) {
+        // Two units may race to solve one call. They get the same record, and neither waits.
+        self.setting.executor.map(
+            calls.iter().filter(|call| call.solved.get().is_none()),
+            |call| {
+                _ = call.solved.set(
+                    self.remembered(call.routine, call.entry.clone(), call.depth, false)
+                        .callee
+                        .clone(),
+                );
+            },
+        );
+    }
+
     pub(crate) fn solve_program(&self) -> Solved {
         let (setting, groups) = (self.setting, &self.setting.groups);
         let depth = setting.options.max_call_depth.unwrap_or(u32::MAX);
@@ -63,10 +70,14 @@ impl Solver<'_> {
         };
         let pass_on = |from: usize, called: &[RoutineId], cycle: &Cycle| {
             let mut calls = Vec::new();
-            walk(setting, called.iter().map(|&routine| (routine, cycle)), |routine, entry| {
-                calls.push((routine, entry));
-                None
-            });
+            let walk = Walk::new(setting, called.iter().map(|&routine| (routine, cycle)));
+            walk.finish(
+                |deferred| self.solve_deferred(deferred),
+                |routine, entry| {
+                    calls.push((routine, entry));
+                    None
+                },
+            );
             join_by_callee(setting, calls, true)
                 .into_iter()
                 .for_each(|(routine, entry)| post(from, routine, entry));

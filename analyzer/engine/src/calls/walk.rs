@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::{Callee, Cycle, Entry, Record};
+use super::{Callee, Cycle, Deferred, Entry, Record};
 use crate::setting::{RoutineId, Setting};
 
 /// A context, and how it was first reached.
@@ -14,42 +14,87 @@ pub(crate) struct Visit<'r> {
     pub caller: Option<(usize, u32)>,
 }
 
-/// Lists the contexts that `roots` lead to, each once, breadth first, so that the way to each is a
-/// shortest one. `summarised` gets each summarised call, and may return the unit to go on in.
-pub(crate) fn walk<'r>(
-    setting: &Setting,
-    roots: impl IntoIterator<Item = (RoutineId, &'r Cycle)>,
-    mut summarised: impl FnMut(RoutineId, &'r Entry) -> Option<&'r Cycle>,
-) -> Vec<Visit<'r>> {
-    let member = |routine, cycle: &'r Cycle| {
-        Some((cycle.members[setting.groups.position(routine)].as_ref()?, Some(cycle)))
-    };
-    let mut queue: VecDeque<_> = roots
-        .into_iter()
-        .filter_map(|(routine, cycle)| Some((member(routine, cycle)?, None)))
-        .collect();
-    let mut seen = FxHashSet::default();
-    let mut visits = Vec::new();
-    while let Some(((record, cycle), caller)) = queue.pop_front() {
-        if !seen.insert(std::ptr::from_ref(record)) {
-            continue;
-        }
-        for (position, callee) in &record.calls {
-            let next = match callee {
-                Callee::Inlined(record) => Some((&**record, None)),
-                Callee::Cycle(routine, cycle) => member(*routine, cycle),
-                Callee::Handed(routine, _)
-                    if setting.groups.of(*routine) == setting.groups.of(record.routine) =>
-                {
-                    cycle.and_then(|cycle| member(*routine, cycle))
-                }
-                Callee::Handed(routine, entry) => {
-                    summarised(*routine, entry).and_then(|unit| member(*routine, unit))
-                }
-            };
-            queue.extend(next.map(|next| (next, Some((visits.len(), *position)))));
-        }
-        visits.push(Visit { record, caller });
+/// Goes through the contexts that some roots lead to, each once and breadth first, so that the way
+/// to each is a shortest one.
+pub(crate) struct Walk<'r> {
+    setting: &'r Setting<'r>,
+    queue: VecDeque<(Visit<'r>, Option<&'r Cycle>)>,
+    seen: FxHashSet<*const Record>,
+    visits: Vec<Visit<'r>>,
+}
+
+impl<'r> Walk<'r> {
+    pub(crate) fn new(
+        setting: &'r Setting<'r>,
+        roots: impl IntoIterator<Item = (RoutineId, &'r Cycle)>,
+    ) -> Walk<'r> {
+        let mut walk = Walk {
+            setting,
+            queue: VecDeque::new(),
+            seen: FxHashSet::default(),
+            visits: Vec::new(),
+        };
+        roots.into_iter().for_each(|(routine, cycle)| walk.push_member(routine, cycle, None));
+        walk
     }
-    visits
+
+    /// Goes on to the end. `solve` gets the deferred calls, in batches, and must solve them.
+    /// `summarised` gets each summarised call, and may return the unit to go on in.
+    pub(crate) fn finish(
+        mut self,
+        solve: impl Fn(&[&'r Deferred]),
+        mut summarised: impl FnMut(RoutineId, &'r Entry) -> Option<&'r Cycle>,
+    ) -> Vec<Visit<'r>> {
+        while !self.queue.is_empty() {
+            let (mut deferred, mut callers) = (Vec::new(), Vec::new());
+            while let Some((visit, cycle)) = self.queue.pop_front() {
+                for (position, callee) in &visit.record.calls {
+                    let caller = Some((self.visits.len(), *position));
+                    match callee {
+                        Callee::Handed(routine, entry) => {
+                            let groups = &self.setting.groups;
+                            let is_recursive =
+                                groups.of(*routine) == groups.of(visit.record.routine);
+                            if let Some(cycle) =
+                                if is_recursive { cycle } else { summarised(*routine, entry) }
+                            {
+                                self.push_member(*routine, cycle, caller);
+                            }
+                        }
+                        Callee::Deferred(call) => {
+                            deferred.push(&**call);
+                            callers.push(caller);
+                        }
+                        inlined => self.push_inlined(inlined, caller),
+                    }
+                }
+                self.visits.push(visit);
+            }
+            solve(&deferred);
+            for (call, caller) in deferred.into_iter().zip(callers) {
+                call.solved.get().inspect(|solved| self.push_inlined(solved, caller));
+            }
+        }
+        self.visits
+    }
+
+    fn push_inlined(&mut self, callee: &'r Callee, caller: Option<(usize, u32)>) {
+        match callee {
+            Callee::Inlined(record) => self.push(record, None, caller),
+            Callee::Cycle(routine, cycle) => self.push_member(*routine, cycle, caller),
+            Callee::Handed(..) | Callee::Deferred(_) => {}
+        }
+    }
+
+    fn push_member(&mut self, routine: RoutineId, cycle: &'r Cycle, caller: Option<(usize, u32)>) {
+        if let Some(record) = &cycle.members[self.setting.groups.position(routine)] {
+            self.push(record, Some(cycle), caller);
+        }
+    }
+
+    fn push(&mut self, record: &'r Record, cycle: Option<&'r Cycle>, caller: Option<(usize, u32)>) {
+        if self.seen.insert(record) {
+            self.queue.push_back((Visit { record, caller }, cycle));
+        }
+    }
 }

@@ -9,7 +9,7 @@ mod names;
 use parfix_ir::{Body, FunctionId, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calls::{Solved, Visit, walk};
+use crate::calls::{Solved, Visit, Walk, fingerprint};
 use crate::code::Code;
 use crate::setting::Setting;
 use crate::trace::{Alarm, Detail};
@@ -48,16 +48,19 @@ struct Draft<'r> {
     witness: Option<Witness<'r>>,
 }
 
-pub(crate) fn collect(setting: &Setting, solved: &Solved) -> Analysis {
+pub(crate) fn collect<'r>(setting: &'r Setting<'r>, solved: &'r Solved) -> Analysis {
     let unit = |routine| solved.units[setting.groups.of(routine)].as_ref();
     let constructors = solved.constructors.iter().map(|(routine, cycle)| (*routine, cycle));
     let roots = constructors
         .chain(solved.roots.iter().filter_map(|&routine| Some((routine, unit(routine)?))));
     let mut merged = FxHashSet::default();
-    let visits = walk(setting, roots, |routine, _| {
-        merged.insert(&setting.function(routine).source_name);
-        unit(routine)
-    });
+    let visits = Walk::new(setting, roots).finish(
+        |_| {},
+        |routine, _| {
+            merged.insert(&setting.function(routine).source_name);
+            unit(routine)
+        },
+    );
     let mut of_function: Vec<Vec<usize>> = vec![Vec::new(); setting.codes.len()];
     for (number, visit) in visits.iter().enumerate() {
         of_function[setting.routines[visit.record.routine].function.index()].push(number);
@@ -90,7 +93,7 @@ pub(crate) fn collect(setting: &Setting, solved: &Solved) -> Analysis {
         findings,
         coverage,
         merged_functions,
-        fingerprint: setting.options.fingerprint.then(|| solved.fingerprint()),
+        fingerprint: setting.options.fingerprint.then(|| fingerprint(&visits)),
         invariants: if setting.options.invariants {
             invariants::collect(setting, &visits, &of_function)
         } else {

@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use triomphe::Arc;
 
 use super::{Frame, Interpreter, Outcome, Outcomes};
-use crate::calls::{Called, Callee, Entry, Return, Returned, Values};
+use crate::calls::{Called, Callee, Deferred, Entry, Return, Returned, Values};
 use crate::fates::{AGES, Fates, RESUMES, STAYS};
 use crate::memory;
 use crate::setting::{Footprint, RoutineId, SiteId};
@@ -30,7 +30,7 @@ impl Interpreter<'_> {
         let is_recursive =
             |routine| setting.groups.of(routine) == setting.groups.of(caller.routine);
         let mut outcomes = Outcomes::new();
-        let (recursive, outside): (SmallVec<[RoutineId; 2]>, SmallVec<_>) =
+        let (recursive, outside): (SmallVec<[RoutineId; 2]>, SmallVec<[RoutineId; 2]>) =
             routines.iter().copied().partition(|&r| is_recursive(r));
         let mut summarised = SmallVec::<[RoutineId; 2]>::new();
         let mut shared: Option<(RoutineId, Arc<Entry>)> = None;
@@ -54,10 +54,23 @@ impl Interpreter<'_> {
             }
             join_alike(&mut outcomes, split);
         }
-        let inlined: &[RoutineId] = if inlines { &outside } else { &[] };
-        for &routine in &outside[inlined.len()..] {
-            self.hand_over(&frame, routine, arguments, values);
-            summarised.push(routine);
+        let mut inlined = SmallVec::<[RoutineId; 2]>::new();
+        for routine in outside {
+            if !inlines {
+                self.hand_over(&frame, routine, arguments, values);
+                summarised.push(routine);
+            } else if setting.may_return(routine) {
+                inlined.push(routine);
+            } else {
+                let (entry, depth) =
+                    (self.entry(&frame, routine, arguments, values), caller.depth - 1);
+                self.record(Callee::Deferred(Arc::new(Deferred {
+                    routine,
+                    entry,
+                    depth,
+                    solved: Default::default(),
+                })));
+            }
         }
         if summarised.iter().any(|&routine| setting.may_return(routine)) {
             outcomes.push(self.summarise(frame.clone(), &summarised));
@@ -74,7 +87,7 @@ impl Interpreter<'_> {
         let cost =
             || inlined.iter().fold(0u64, |sum, &r| sum.saturating_add(setting.budget.cost(r)));
         let called: SmallVec<[Called; 1]> = match inlined.len() > 1 && cost() >= PARALLEL_COST {
-            true => setting.executor.map(inlined, inline).into(),
+            true => setting.executor.map(&inlined, inline).into(),
             false => inlined.iter().map(inline).collect(),
         };
         let mut frames =

@@ -72,14 +72,25 @@ impl Budget {
         self.heights[routine]
     }
 
-    /// The cost of one run of each block of a routine.
-    pub(super) fn block_costs(&self, setting: &Setting, routine: RoutineId) -> Vec<u64> {
+    /// The cost of one run of each block of a routine. Calls that never return are solved later.
+    pub(super) fn block_costs(
+        &self,
+        setting: &Setting,
+        routine: RoutineId,
+        with_deferred: bool,
+    ) -> Vec<u64> {
         let code = setting.code(routine);
         let mut costs: Vec<u64> =
             code.blocks.iter().map(|block| block.steps.len() as u64 + 2).collect();
         for (number, &(block, _)) in code.calls.iter().enumerate() {
             let callees = self.callee_cost(setting, routine, number)
-                * u64::from(self.inlined[routine][number]);
+                * u64::from(
+                    self.inlined[routine][number]
+                        && (with_deferred
+                            || setting.routines[routine].calls[number]
+                                .routines()
+                                .any(|r| setting.may_return(r))),
+                );
             costs[block] = costs[block].saturating_add(callees).saturating_add(CALL_COST);
         }
         costs
@@ -145,7 +156,7 @@ impl Budget {
                 let decide = |number| budget.is_worth_inlining(setting, member, number, limit);
                 budget.inlined[member] = (0..code.calls.len()).map(decide).collect();
                 for (block, block_cost) in
-                    budget.block_costs(setting, member).into_iter().enumerate()
+                    budget.block_costs(setting, member, true).into_iter().enumerate()
                 {
                     cost = cost.saturating_add(block_cost.saturating_mul(runs(code, block)));
                 }

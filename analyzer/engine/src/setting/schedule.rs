@@ -19,7 +19,8 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub(super) fn new(setting: &Setting, routine: RoutineId) -> Schedule {
-        let (code, costs) = (setting.code(routine), setting.budget.block_costs(setting, routine));
+        let (code, costs) =
+            (setting.code(routine), setting.budget.block_costs(setting, routine, false));
         let cheap = setting.budget.cost(routine) <= MAX_COST_FOR_THRESHOLDS;
         let mut thresholds: FxHashMap<usize, Vec<i128>> =
             code.order.heads().map(|head| (head, code.bounds.of_memory(head).to_vec())).collect();
