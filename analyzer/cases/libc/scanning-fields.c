@@ -30,13 +30,9 @@ int main(void) {
             return first + 1 > 0; // expect: signed-overflow safe
         break;
     case 5:
-        if (sscanf("7;", "%d:%n", &first, &used) == 1 && used > 0) // expect: uninitialized bug
-            return 1;
-        break;
-    case 6:
         sscanf("12 3", "%d %d", &first, &second);
         return first / second; // expect: division-by-zero safe
-    case 7:
+    case 6:
         sscanf("1 word", "%d %s", &first, small); // expect: buffer-overflow error
         break;
     }

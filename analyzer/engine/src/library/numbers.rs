@@ -1,6 +1,6 @@
 //! Arithmetic, and reading numbers from strings.
 
-use parfix_domains::{Arithmetic, Fill, Float, Int, Length, Offset, Pointer, Sign, Truth, Value};
+use parfix_domains::{Arithmetic, Float, Int, Offset, Pointer, Sign, Truth, Value};
 
 use super::Builtin;
 use super::apply::Call;
@@ -53,7 +53,10 @@ impl Interpreter<'_> {
         let mut results = Default::default();
         if !hidden.is_empty() {
             let (to, bytes) = (call.arguments[0].address, u32::from(x.bits() / 8));
-            self.fill_bytes(&mut frame, &to, Length::exact(2 * i64::from(bytes)), Fill::ANY);
+            for (part, offset) in parts.into_iter().zip([0, bytes]) {
+                let field = to.moved(&Offset::exact(offset.into()));
+                self.write_scalar(&mut frame, &field, bytes, part.into());
+            }
         } else if call.bits == x.bits() {
             results = parts.into_iter().map(Value::from).collect();
         }

@@ -130,6 +130,9 @@ impl Interpreter<'_> {
         else {
             return true;
         };
+        if setting.roots.late().any(|late| setting.footprint(late).touched.contains(site)) {
+            return true;
+        }
         let reads_here =
             code.blocks.iter().flat_map(|b| &b.steps).any(|step| loads(&step.op, optarg));
         let start = |result| {

@@ -145,6 +145,11 @@ impl Builder<'_> {
             Some(Builtin::SplitPath | Builtin::Template | Builtin::Divide) => {
                 self.note(call.routine, call.block, Touch::Write, argument(0));
             }
+            Some(Builtin::Sort) => {
+                // The interpreter mixes the elements of all the arrays that it may be.
+                let elements = self.out.graph.load(argument(0));
+                self.out.graph.store(argument(0), elements);
+            }
             Some(Builtin::Unmap) => self.note(call.routine, call.block, Touch::Free, argument(0)),
             Some(Builtin::Control) => {
                 let buffers = self.out.graph.load(argument(2));
