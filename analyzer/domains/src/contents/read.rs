@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::{Contents, Overlap, overlap, span, touches};
 use crate::{ArgcLink, Fill, Int, Offset, Scalar, Value};
 
@@ -26,6 +28,25 @@ impl Contents {
             all != Fill::TOP
         });
         all
+    }
+
+    /// Whether some byte of `range` may never have been written.
+    pub fn has_garbage(&self, range: Range<i64>) -> bool {
+        let mut values = self
+            .cells
+            .iter()
+            .map(|cell| &cell.value)
+            .chain(self.smears.iter().map(|smear| &smear.value));
+        let anywhere = self.runs.iter().any(|run| run.fill.may_be_garbage())
+            || values.any(|value| value.uninitialized != 0);
+        let mut found = false;
+        if anywhere {
+            self.stretches(range, |_, fill| {
+                found = fill.may_be_garbage();
+                !found
+            });
+        }
+        found
     }
 
     /// The first offset in `range` whose byte may be zero, and the first whose byte must be.
@@ -72,13 +93,22 @@ impl Contents {
         gap: Range<i64>,
         visit: &mut impl FnMut(Range<i64>, Fill) -> bool,
     ) -> bool {
+        if gap.is_empty() {
+            return true;
+        }
+        let near = self.smears.iter().filter(|smear| touches(&smear.at, smear.bytes, &gap));
+        let smears: SmallVec<[(Range<i64>, Fill); 8]> =
+            near.map(|smear| (smear.span(), smear.value.bytes())).collect();
         for (run, fill) in self.runs_in(gap) {
             let mut start = run.start;
             while start < run.end {
-                let edges = self.smears.iter().flat_map(|s| [s.span().start, s.span().end]);
-                let end = edges.filter(|&edge| edge > start).fold(run.end, i64::min);
-                let smears = self.smears.iter().filter(|s| touches(&s.at, s.bytes, &(start..end)));
-                if !visit(start..end, smears.fold(fill, |fill, s| fill.join(s.value.bytes()))) {
+                let (mut end, mut all) = (run.end, fill);
+                for (span, fill) in smears.iter().filter(|smear| smear.0.end > start) {
+                    let covers = span.start <= start;
+                    end = end.min(if covers { span.end } else { span.start });
+                    all = if covers { all.join(*fill) } else { all };
+                }
+                if !visit(start..end, all) {
                     return false;
                 }
                 start = end;

@@ -61,7 +61,7 @@ pub(super) fn drop_unused_blocks(
 
     let mut unused = Vec::new();
     memory.objects.clone().change_sites(&setting.effects.heap, |id, object| {
-        if is_new(id) && object.contents().summary(0..object.size.hi).may_be_garbage() {
+        if is_new(id) && object.contents().has_garbage(0..object.size.hi) {
             unused.push(id);
         }
         Change::Keep

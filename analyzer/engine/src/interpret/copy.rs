@@ -82,9 +82,7 @@ impl Interpreter<'_> {
             let last = from.pointer.offset.hi() + length.hi;
             let has_garbage = |id: &ObjectId| {
                 self.object(frame, *id).is_some_and(|o| {
-                    o.contents()
-                        .summary(from.pointer.offset.lo().max(0)..last.min(o.size.hi))
-                        .may_be_garbage()
+                    o.contents().has_garbage(from.pointer.offset.lo().max(0)..last.min(o.size.hi))
                 })
             };
             let culprit = from.pointer.targets.as_slice().iter().copied().find(has_garbage);

@@ -26,7 +26,7 @@ impl Interpreter<'_> {
             .map(|index| i64::try_from(origin + index * i128::from(filling.stride)).ok());
         let object = frame.memory.objects.get(id)?;
         let (lo, hi) = lo.zip(hi).filter(|&(lo, hi)| 0 <= lo && lo <= hi && hi < object.size.hi)?;
-        object.contents().summary(lo..hi + filling.stride).may_be_garbage().then_some(())?;
+        object.contents().has_garbage(lo..hi + filling.stride).then_some(())?;
         let fields: Vec<(i64, i64)> =
             filling.fields.iter().map(|&(offset, bytes)| (offset - start, bytes)).collect();
         let elements = Offset::range(lo, hi, filling.stride as u64);
