@@ -52,12 +52,20 @@ fn against_sparta(timer: &mut Timer) -> String {
 fn trivial(timer: &mut Timer) -> String {
     let (sequential, two_workers) = (Executor::sequential(), executor(2));
     for (name, graph) in graphs() {
-        let mut workload = Workload::new(graph, Effort::Trivial);
-        let group = format!("trivial/{name}");
-        let base = timer.time(&group, "sequential", || workload.solve(&sequential));
-        let with_costs = timer.time(&group, "2 workers", || workload.solve(&two_workers));
-        workload.plan = Plan::new(&workload.graph);
-        let without = timer.time(&group, "2 workers, no costs", || workload.solve(&two_workers));
+        let known = Workload::new(graph.clone(), Effort::Trivial);
+        let mut unknown = Workload::new(graph, Effort::Trivial);
+        unknown.plan = Plan::new(&unknown.graph);
+        // The differences are smaller than a machine's drift, so take turns and keep the best.
+        let round = |round| {
+            let group = format!("trivial/{name}/round {round}");
+            [
+                timer.time(&group, "sequential", || known.solve(&sequential)),
+                timer.time(&group, "2 workers", || known.solve(&two_workers)),
+                timer.time(&group, "2 workers, no costs", || unknown.solve(&two_workers)),
+            ]
+        };
+        let best = |a: [f64; 3], b: [f64; 3]| std::array::from_fn(|i| a[i].min(b[i]));
+        let [base, with_costs, without] = (1..=3).map(round).fold([f64::NAN; 3], best);
         timer.row(name, [base * 1e6, with_costs / base, without / base]);
     }
     let columns = ["sequential (µs)", "2 workers / sequential", "the same, plan without costs"];
