@@ -123,6 +123,17 @@ impl Executor {
         }
     }
 
+    /// Lends the calling worker to other queued work while it waits for `done`, and returns whether
+    /// that came to hold. It gives up once no work turns up, so it cannot deadlock.
+    ///
+    /// A transfer function can use this when another worker is computing a value that it needs, such
+    /// as an entry of a cache, and compute the value itself if the wait was in vain. It must hold no
+    /// lock that other work may take. Outside a worker, this only asks `done`.
+    pub fn help_until(&self, done: impl Fn() -> bool) -> bool {
+        self.sharing_pool().inspect(|pool| pool.lend(&done));
+        done()
+    }
+
     /// Counts of what the workers have done so far.
     pub fn statistics(&self) -> Statistics {
         self.pool().map_or_else(Statistics::default, Pool::statistics)

@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/time.h>
 #include <sys/wait.h>
@@ -15,7 +16,7 @@ int main(void) {
     struct timespec now;
     struct tm *parts;
     time_t moment = 0;
-    char stamp[32];
+    char stamp[32], *pages;
     int code;
     switch (__VERIFIER_nondet_int()) {
     case 0:
@@ -43,6 +44,11 @@ int main(void) {
             break;
         strftime(stamp, sizeof stamp, "%Y-%m-%d %H:%M", parts);
         return (int)strlen(stamp); // expect: buffer-overflow safe
+    case 5:
+        pages = mmap(NULL, 100, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (pages != MAP_FAILED)
+            pages[99] = 1; // expect: buffer-overflow safe
+        break;
     }
     return 0;
 }

@@ -18,7 +18,7 @@ use self::sleep::Sleep;
 pub(crate) use self::worker::Worker;
 use crate::Statistics;
 use crate::failure::FirstFailure;
-use crate::meter::Meter;
+use crate::meter::{Meter, Probe};
 use crate::sync::{self, AtomicBool, Deque, Injector, Mutex, Ordering, Stealer, thread};
 
 pub(crate) struct Config {
@@ -80,6 +80,17 @@ impl Pool {
             Some(worker) if std::ptr::eq(worker.pool(), self) => f(worker),
             _ => self.hand_over(f),
         })
+    }
+
+    /// Has this thread run other tasks until `done`, if it is one of the workers.
+    pub(crate) fn lend(&self, done: &dyn Fn() -> bool) {
+        Worker::with_current(|current| {
+            if let Some(worker) = current.filter(|worker| std::ptr::eq(worker.pool(), self)) {
+                let probe = Probe::open(worker, 0, None);
+                worker.lend(done);
+                probe.into_iter().for_each(|probe| probe.close(worker));
+            }
+        });
     }
 
     #[cold]

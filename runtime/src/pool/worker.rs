@@ -2,7 +2,7 @@
 //!
 //! An idle worker takes any task. One that waits for a scope takes only tasks within that scope,
 //! which it would have to wait for anyway. So nothing unrelated buries the waiting frame, and the
-//! stack nests no deeper than in a sequential run.
+//! stack nests no deeper than in a sequential run. The exception is a worker that its caller lends.
 
 #![allow(unsafe_code)]
 
@@ -24,6 +24,9 @@ const SPIN: Duration = Duration::from_micros(250);
 /// For this long it does not even yield the core.
 const TIGHT_SPIN: Duration = Duration::from_micros(20);
 
+/// Each loan may hold a whole stack of frames, so only so many may nest.
+const MAX_LOANS: u32 = 4;
+
 sync::thread_local! {
     #[allow(clippy::missing_const_for_thread_local, reason = "loom's macro has no const form")]
     static CURRENT: Cell<*const Worker> = Cell::new(std::ptr::null());
@@ -36,6 +39,8 @@ pub(crate) struct Worker {
     deque: Deque<Task>,
     /// The scope whose work is running.
     pub(super) scope: Cell<ScopePointer>,
+    /// How many calls of [`lend`](Self::lend) are on the stack.
+    lent: Cell<u32>,
     /// The strand being measured.
     pub(crate) running: Cell<Option<Running>>,
 }
@@ -47,6 +52,7 @@ impl Worker {
             index,
             deque,
             scope: Cell::new(std::ptr::null()),
+            lent: Cell::new(0),
             running: Cell::new(None),
         };
         without_unwinding(|| {
@@ -88,6 +94,45 @@ impl Worker {
         }
     }
 
+    /// Runs any tasks until `done` holds or none turns up. No task waits for another but through a
+    /// scope that it made itself, so one that runs here cannot wait for the frames below it.
+    pub(crate) fn lend(&self, done: &dyn Fn() -> bool) {
+        if self.lent.get() == MAX_LOANS {
+            return;
+        }
+        self.lent.set(self.lent.get() + 1);
+        while !done() {
+            if let Some(task) = self.deque.pop() {
+                task.run(self);
+            } else if !self.run_stolen()
+                && !self.spin_until(|| done() || self.victims().next().is_some())
+            {
+                break;
+            }
+        }
+        self.lent.set(self.lent.get() - 1);
+    }
+
+    /// Steals a task, and runs it and all that it leaves in the deque, so that the lineage can be put
+    /// back. The deque is empty.
+    fn run_stolen(&self) -> bool {
+        let Some(first) = self.steal(None) else { return false };
+        let own = self.adopt_lineage(&first);
+        first.run(self);
+        while let Some(task) = self.deque.pop() {
+            task.run(self);
+        }
+        *self.seat().lineage.lock() = own;
+        true
+    }
+
+    /// Makes the lineage that of `task`, and returns the one before.
+    fn adopt_lineage(&self, task: &Task) -> Vec<ScopeId> {
+        let mut lineage: Vec<_> = task.scope().lineage().collect();
+        lineage.reverse();
+        std::mem::replace(&mut self.seat().lineage.lock(), lineage)
+    }
+
     /// Works until the `awaited` scope is done or, without one, until the pool stops.
     fn work_until(&self, awaited: Option<&Scope<'_>>) {
         let finished = || match awaited {
@@ -108,10 +153,7 @@ impl Worker {
     /// Takes a task from elsewhere. The deque is empty, so its lineage is now that task's.
     fn take(&self, awaited: Option<&Scope<'_>>) -> Option<Task> {
         let task = self.take_injected(awaited).or_else(|| self.steal(awaited))?;
-        let mut lineage = self.seat().lineage.lock();
-        lineage.clear();
-        lineage.extend(task.scope().lineage());
-        lineage.reverse();
+        self.adopt_lineage(&task);
         Some(task)
     }
 

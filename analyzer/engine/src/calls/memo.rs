@@ -1,13 +1,16 @@
 //! Remembered calls.
 //!
 //! A key holds all that a result depends on, so a hit returns what solving again would, and timing
-//! cannot show. Nobody waits for an entry that another worker is computing: with helping, that could
-//! deadlock.
+//! cannot show. Sibling branches often make the same call at the same time. The later one does other
+//! work meanwhile, but never blocks: it solves the call too if it runs out of that.
 
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
 
 use dashmap::DashMap;
+use runtime::Executor;
 use rustc_hash::FxBuildHasher;
 use triomphe::Arc;
 
@@ -15,7 +18,7 @@ use super::{Callee, Entry, Summary};
 use crate::setting::RoutineId;
 
 /// After this many new entries, those that no context uses are dropped.
-const SWEEP_PERIOD: usize = 30_000;
+const SWEEP_PERIOD: u64 = 30_000;
 
 #[derive(PartialEq, Eq)]
 pub(super) struct Key {
@@ -44,10 +47,21 @@ impl Hash for Key {
     }
 }
 
+/// The result of a call, from when a thread starts on it.
+pub(crate) struct Slot {
+    starter: ThreadId,
+    summary: OnceLock<Summary>,
+}
+
+impl Slot {
+    pub(super) fn summary(&self) -> &Summary {
+        self.summary.get().expect("a slot is handed out only when it is full")
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Memo {
-    entries: DashMap<Key, Arc<Summary>, FxBuildHasher>,
-    added: AtomicUsize,
+    entries: DashMap<Arc<Key>, Arc<Slot>, FxBuildHasher>,
     pub hits: AtomicU64,
     pub misses: AtomicU64,
 }
@@ -57,27 +71,30 @@ impl Memo {
     /// by their addresses visits each context once, however the workers raced.
     pub(super) fn get_or_compute(
         &self,
+        executor: &Executor,
         key: Key,
         compute: impl FnOnce(&Key) -> Summary,
-    ) -> Arc<Summary> {
-        if let Some(summary) = self.entries.get(&key) {
+    ) -> Arc<Slot> {
+        let (key, me) = (Arc::new(key), thread::current().id());
+        let empty = || Arc::new(Slot { starter: me, summary: OnceLock::new() });
+        let slot = self.entries.entry(key.clone()).or_insert_with(empty).clone();
+        let is_full = || slot.summary.get().is_some();
+        if is_full() || slot.starter != me && executor.help_until(is_full) {
             self.hits.fetch_add(1, Relaxed);
-            return summary.clone();
+            return slot;
         }
-        self.misses.fetch_add(1, Relaxed);
-        let computed = Arc::new(compute(&key));
-        let first = self.entries.entry(key).or_insert(computed).clone();
-        if (self.added.fetch_add(1, Relaxed) + 1).is_multiple_of(SWEEP_PERIOD) {
-            self.entries.retain(|_, summary| is_in_use(summary));
+        _ = slot.summary.set(compute(&key));
+        if (self.misses.fetch_add(1, Relaxed) + 1).is_multiple_of(SWEEP_PERIOD) {
+            self.entries.retain(|_, slot| is_in_use(slot));
         }
-        first
+        slot
     }
 }
 
-fn is_in_use(summary: &Arc<Summary>) -> bool {
-    // A caller holds the summary until it holds the record, so they are tested in this order.
-    !summary.is_unique()
-        || match &summary.callee {
+fn is_in_use(slot: &Arc<Slot>) -> bool {
+    // A caller holds the slot until it holds the record, so they are tested in this order.
+    !slot.is_unique()
+        || match &slot.summary().callee {
             Callee::Inlined(record) => !record.is_unique(),
             Callee::Cycle(_, cycle) => !cycle.is_unique(),
             Callee::Handed(..) | Callee::Deferred(_) => false,

@@ -33,7 +33,7 @@ pub(crate) use walk::{Visit, Walk};
 
 use crate::memory;
 use crate::setting::{RoutineId, Setting};
-use memo::{Key, Memo};
+use memo::{Key, Memo, Slot};
 
 /// A call is remembered if it costs this much, and more than looking through its objects does.
 const MEMO_COST: u64 = 120;
@@ -72,21 +72,21 @@ pub(crate) struct Summary {
 /// The result of an inlined call.
 pub(crate) enum Called {
     Fresh(Summary),
-    Remembered(Arc<Summary>),
+    Remembered(Arc<Slot>),
 }
 
 impl Called {
     pub(crate) fn returns(&self) -> &[Returned] {
         match self {
             Called::Fresh(summary) => &summary.returns,
-            Called::Remembered(summary) => &summary.returns,
+            Called::Remembered(slot) => &slot.summary().returns,
         }
     }
 
     pub(crate) fn into_callee(self) -> Callee {
         match self {
             Called::Fresh(summary) => summary.callee,
-            Called::Remembered(summary) => summary.callee.clone(),
+            Called::Remembered(slot) => slot.summary().callee.clone(),
         }
     }
 }
@@ -116,11 +116,11 @@ impl<'a> Solver<'a> {
         mut entry: Entry,
         depth: u32,
         split: bool,
-    ) -> Arc<Summary> {
+    ) -> Arc<Slot> {
         let setting = self.setting;
         entry.objects = memory::restrict(&entry.objects, &setting.footprint(routine).touched);
         let key = Key::new(routine, entry, depth.min(setting.budget.height(routine)), split);
-        self.memo.get_or_compute(key, |key| {
+        self.memo.get_or_compute(setting.executor, key, |key| {
             let (returns, callee) = self.solve(routine, &key.entry, key.depth, split);
             let patched = |mut how: Return| {
                 let patch = key.entry.objects.patch_to(&std::mem::take(&mut how.memory.objects));

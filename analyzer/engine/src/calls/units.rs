@@ -51,6 +51,7 @@ impl Solver<'_> {
             |call| {
                 _ = call.solved.set(
                     self.remembered(call.routine, call.entry.clone(), call.depth, false)
+                        .summary()
                         .callee
                         .clone(),
                 );

@@ -166,6 +166,8 @@ impl Interpreter<'_> {
             {
                 written
             }
+            // A marker such as `MAP_FAILED` stays a number.
+            Cast::IntToPointer if written.to_int(from).as_constant() == Some(-1) => written,
             Cast::IntToPointer => self.to_pointer(&written).into(),
             Cast::Truncate | Cast::ZeroExtend | Cast::SignExtend | Cast::PointerToInt => {
                 let extends_sign = cast == Cast::SignExtend;
