@@ -130,7 +130,9 @@ impl Executor {
     /// as an entry of a cache, and compute the value itself if the wait was in vain. It must hold no
     /// lock that other work may take. Outside a worker, this only asks `done`.
     pub fn help_until(&self, done: impl Fn() -> bool) -> bool {
-        self.sharing_pool().inspect(|pool| pool.lend(&done));
+        if let Some(pool) = self.sharing_pool() {
+            pool.lend(&done);
+        }
         done()
     }
 

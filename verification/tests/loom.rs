@@ -136,6 +136,21 @@ fn ordered_map() {
     model(|executor| assert_eq!(executor.map([1, 2, 3], |n| n * n), [1, 4, 9]));
 }
 
+/// A branch lends its worker, which may then run the other branch or the solve nested in it.
+#[test]
+fn helping() {
+    let case = Case::diamond();
+    let expected = case.expected();
+    model(move |executor| {
+        let call = |vertex| match vertex {
+            1 => assert_eq!(case.solve(executor, |_| {}), expected),
+            2 => assert!(!executor.help_until(|| false)),
+            _ => {}
+        };
+        assert_eq!(case.solve(executor, call), expected);
+    });
+}
+
 #[test]
 fn first_error() {
     let case = Case::diamond();

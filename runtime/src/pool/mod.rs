@@ -88,7 +88,9 @@ impl Pool {
             if let Some(worker) = current.filter(|worker| std::ptr::eq(worker.pool(), self)) {
                 let probe = Probe::open(worker, 0, None);
                 worker.lend(done);
-                probe.into_iter().for_each(|probe| probe.close(worker));
+                if let Some(probe) = probe {
+                    probe.close(worker);
+                }
             }
         });
     }

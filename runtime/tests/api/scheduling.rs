@@ -202,3 +202,26 @@ fn an_idle_executor_uses_no_processor_time() {
     };
     assert!((0..300).any(|_| rests()));
 }
+
+#[test]
+fn a_lent_worker_runs_work_from_another_scope() {
+    let (executor, started, inner) = (workers(2), Gate::default(), Gate::default());
+    let finished = Mutex::new(false);
+    let run = |item| {
+        started.meet(2);
+        if item == 0 {
+            executor.map(0..2, |_| inner.meet(2));
+            *finished.lock().unwrap() = true;
+        } else {
+            while !executor.help_until(|| *finished.lock().unwrap()) {}
+        }
+    };
+    executor.install(|| executor.map(0..2, run));
+}
+
+#[test]
+fn helping_ends_when_there_is_no_work() {
+    let executor = workers(2);
+    assert!(!executor.install(|| executor.help_until(|| false)));
+    assert!(!executor.help_until(|| false) && executor.help_until(|| true));
+}
