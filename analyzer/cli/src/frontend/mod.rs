@@ -15,7 +15,7 @@ use parfix_llvm::Module;
 use runtime::Executor;
 
 pub(crate) use clang::find_clang;
-pub(crate) use source::bitcode_flags;
+pub(crate) use source::{bitcode_flags, wraparound_flag};
 
 /// One input file, and how to compile it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -47,7 +47,7 @@ pub(crate) fn bitcode_flags() -> &'static [&'static str] {
 }
 
 /// What must follow [`bitcode_flags`] where the user's flags make signed arithmetic wrap around.
-fn wraparound_flag(flags: &[String]) -> Option<&'static str> {
+pub(crate) fn wraparound_flag(flags: &[String]) -> Option<&'static str> {
     let wraps = flags.iter().rev().find_map(|flag| match flag.as_str() {
         "-fwrapv" | "-fno-strict-overflow" => Some(true),
         "-fno-wrapv" | "-fstrict-overflow" | "-ftrapv" => Some(false),

@@ -26,11 +26,7 @@ pub(super) fn compile(
 ) -> Result<Module> {
     let mut command = Command::new(clang);
     command.arg("-fcommon").args(flags).args(frontend::bitcode_flags());
-    let overflow =
-        flags.iter().rfind(|flag| flag.ends_with("wrapv") || flag.ends_with("-overflow"));
-    if overflow.is_some_and(|flag| flag != "-fno-wrapv") {
-        command.arg("-fno-sanitize=signed-integer-overflow,shift-base");
-    }
+    command.args(frontend::wraparound_flag(flags));
     let ir = output_of(command.args(["-S", "-o", "-"]).arg(source))?;
     let mut text = tempfile::NamedTempFile::new()?;
     text.write_all(&ir)?;

@@ -39,6 +39,30 @@ fn the_demo_has_one_error_and_the_rest_is_proved() {
     assert_eq!(sandbox.findings("telemetry.c"), ["telemetry.c:68 buffer-overflow error"]);
 }
 
+/// The summary is left out, as its counts depend on the version of clang.
+#[test]
+fn the_readme_shows_what_the_demo_prints() {
+    let path = "analyzer/cli/examples/telemetry.c";
+    let sandbox = Sandbox::new(&[(path, include_str!("../../examples/telemetry.c"))]);
+    let readme = page("../README.md");
+    let (shown, _) = blocks(&readme, "text").next().unwrap().split_once("\n\n").unwrap();
+    assert!(sandbox.parfix(&format!("analyze {path}")).exits(1).stdout.starts_with(shown));
+}
+
+#[test]
+fn links_between_pages_lead_somewhere() {
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let pages = fs::read_dir(&docs).unwrap().map(|entry| entry.unwrap().path());
+    for path in pages.chain([docs.join("../README.md")]).filter(|path| path.is_file()) {
+        let text = fs::read_to_string(&path).unwrap();
+        let prose = text.split('`').step_by(2).collect::<String>();
+        for link in prose.split("](").skip(1).filter(|link| !link.starts_with("http")) {
+            let target = link.split([')', '#']).next().unwrap();
+            assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
+        }
+    }
+}
+
 #[test]
 fn every_option_is_in_the_manual() {
     let (sandbox, manual) = (Sandbox::new(&[]), page("command-line.md"));

@@ -146,7 +146,7 @@ impl Reader<'_, '_> {
         };
         let (a, b) = (self.known_bounds(left, reading), self.known_bounds(right, reading));
         let unchanged = |value: Value| value.to_int(bits as u8).signed().0 >= 0;
-        let x = self.linear(left, reading)?;
+        let Some(x) = self.linear(left, reading) else { return self.low_bits(op, left, b) };
         let comparable = sign == reading || unchanged(self.value(left));
         let at_most = |this: &mut Self, other: &Linear, gap: i128| {
             result.minus(other).inspect(|difference| this.assume(difference, Bounds::at_most(gap)));
@@ -177,5 +177,19 @@ impl Reader<'_, '_> {
         let class = self.relations.congruence(&x);
         let class = class.join(Congruence::new(modulus, class.remainder));
         (sign == reading || a.lo >= 0 && unchanged(self.value(right))).then_some(class)
+    }
+
+    /// The class of a result that is the low bits of `left`, which are the same under either reading.
+    fn low_bits(&mut self, op: BinaryOp, left: &Operand, right: Bounds) -> Option<Congruence> {
+        let modulus = match op {
+            BinaryOp::UnsignedRem => right.as_constant()?,
+            BinaryOp::And => right.as_constant()? + 1,
+            _ => return None,
+        };
+        let spares_sign = modulus < 1 << self.interpreter.bits_of(left);
+        (modulus.count_ones() == 1 && spares_sign).then_some(())?;
+        let own = self.linear(left, self.sign(left.var()?))?;
+        let class = self.relations.congruence(&own);
+        Some(class.join(Congruence::new(modulus, class.remainder)))
     }
 }

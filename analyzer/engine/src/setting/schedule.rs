@@ -38,7 +38,8 @@ impl Schedule {
                 }
             }
         }
-        Schedule { plan: Plan::with_costs(&code.graph, |block| costs[block]), costs, thresholds }
+        let plan = Plan::with_costs(&code.graph, |block| costs[block]);
+        Schedule { plan: plan.named(&setting.function(routine).name), costs, thresholds }
     }
 
     pub(crate) fn thresholds(&self, head: usize) -> &[i128] {
