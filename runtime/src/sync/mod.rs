@@ -33,6 +33,9 @@ impl<T> Shared<T> {
 
     #[inline]
     pub(crate) fn into_inner(self) -> T {
+        // loom trusts ownership, which here rests on the end of a scope. Have it check that too.
+        #[cfg(loom)]
+        self.0.with_mut(|_| ());
         self.0.into_inner()
     }
 
