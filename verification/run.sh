@@ -29,6 +29,8 @@ check_with shuttle
 if [ "$PARFIX_VERIFY" = long ]; then
     echo "== orders, differential tests and large graphs"
     cargo test --profile verify -p parfix-verification
+    echo "== generated programs"
+    cargo run --profile verify --locked -p parfix-oracle
     echo "== packages"
     verification/package.sh
 fi

@@ -21,7 +21,7 @@ pub(crate) struct Reached {
     pub memory: Memory,
     /// `None` without a relational domain.
     pub relations: Option<Relations>,
-    /// The classes of the values of the error codes.
+    /// The classes of the values of the error codes and flags.
     pub key: u8,
     /// How many states have been joined into this one, and after many, the objects of the last.
     joined: (u32, Option<Objects>),

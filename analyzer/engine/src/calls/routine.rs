@@ -36,8 +36,12 @@ pub(super) fn solve<'a>(
     let code = setting.code(routine);
     let keeps_states = setting.options.fingerprint || setting.options.invariants;
     let start = frame::enter(setting, routine, entry).into();
-    let unrolled =
-        code.bounds.counted_loops().iter().map(|&head| (head, Mutex::default())).collect();
+    let slot = |head| (head, Mutex::default());
+    let mut unrolled: Vec<_> = match setting.budget.has_spare() {
+        true => code.order.heads().map(slot).collect(),
+        false => code.bounds.counted_loops().iter().copied().map(slot).collect(),
+    };
+    unrolled.sort_unstable_by_key(|entry| entry.0);
     let mut flow =
         Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
     let solution = match setting.executor.solve(&setting.schedule(routine).plan, &flow) {

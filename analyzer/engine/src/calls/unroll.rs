@@ -3,19 +3,26 @@
 //! Intervals lose what a loop like `for (i = 0; i < 8; i++)` keeps in step with `i`, and which
 //! elements it has set. So when a loop is entered with few and cheap rounds ahead, those are run
 //! one after another without a join. The fixpoint then starts from what is left, often nothing.
+//!
+//! In a cheap program, longer loops and those without a counter get a trial. One that walks a
+//! constant table or the digits of a number comes to its end. The rounds of any other are dropped.
 
 use parfix_domains::{Scalar, Value};
+use parfix_ir::{Op, Operand};
 use runtime::Lattice;
 use rustc_hash::FxHashMap;
 
 use super::Activation;
-use crate::code::{Code, Limit};
+use crate::code::{Code, Limit, Step};
 use crate::interpret::{Output, run_block};
 use crate::state::State;
 
-/// The most rounds, and the most that they may cost together, in interpreted instructions.
-const MAX_ROUNDS: u64 = 32;
-const MAX_COST: u64 = 1500;
+/// A round counts as at least this many interpreted instructions.
+const ROUND_COST: u64 = 46;
+/// How many rounds a loop without a counter gets to come to its end.
+const TRIAL_ROUNDS: u64 = 66;
+/// How many stores a trial may make. An object keeps few more cells than this apart.
+const TRIAL_STORES: usize = 160;
 
 /// One run of a block.
 pub(super) struct Run {
@@ -32,6 +39,9 @@ struct Unroller<'a> {
     arrived: FxHashMap<usize, State>,
     runs: Vec<Run>,
     spent: u64,
+    /// The most that may be spent.
+    allowed: u64,
+    stores_left: usize,
 }
 
 /// Runs the first rounds of the loop of `head`, and leaves in `entering` the state after them.
@@ -40,34 +50,68 @@ pub(super) fn unroll<'a>(
     head: usize,
     entering: &mut State,
 ) -> Vec<Run> {
-    let setting = activation.solver.setting;
-    let (code, costs) =
-        (setting.code(activation.routine), &setting.schedule(activation.routine).costs);
-    let mut unroller = Unroller {
-        activation,
-        code,
-        costs,
-        arrived: FxHashMap::default(),
-        runs: Vec::new(),
-        spent: 0,
-    };
-    for _ in 0..unroller.rounds(head, entering).unwrap_or(0) {
-        let done = unroller.runs.len();
-        unroller.arrived.clear();
-        unroller.arrived.insert(head, entering.clone());
-        if unroller.round(head).is_none() {
-            unroller.runs.truncate(done);
-            break;
-        }
-        *entering = unroller.arrived.remove(&head).unwrap_or_default();
-        if !entering.is_reached() {
-            break;
+    let budget = &activation.solver.setting.budget;
+    if budget.has_spare() && !calls_a_loop(activation, head) {
+        let mut trial = Unroller::new(activation, budget.unrolling(true));
+        // Within a loop that is not unrolled, each store would leave a smear of its own.
+        trial.stores_left = if trial.code.order.parent(head).is_none() { TRIAL_STORES } else { 0 };
+        let mut left = entering.clone();
+        trial.advance(head, trial.rounds(head, entering).unwrap_or(TRIAL_ROUNDS), &mut left);
+        if !left.is_reached() {
+            *entering = left;
+            return trial.runs;
         }
     }
+    let mut unroller = Unroller::new(activation, budget.unrolling(false));
+    unroller.advance(head, unroller.rounds(head, entering).unwrap_or(0), entering);
     unroller.runs
 }
 
-impl Unroller<'_> {
+/// Whether the loop of `head` may run another through a call. Their trials would multiply.
+fn calls_a_loop(activation: &Activation, head: usize) -> bool {
+    let setting = activation.solver.setting;
+    let code = setting.code(activation.routine);
+    let loops = |callee| {
+        setting.budget.height(callee) > 0
+            || setting.groups.is_recursive(callee)
+            || setting.code(callee).order.heads().next().is_some()
+    };
+    let mut sites = setting.routines[activation.routine].calls.iter().zip(&code.calls);
+    sites.any(|(site, &(block, _))| code.order.contains(head, block) && site.routines().any(loops))
+}
+
+impl<'a> Unroller<'a> {
+    fn new(activation: &'a Activation<'a>, allowed: u64) -> Unroller<'a> {
+        let (setting, routine) = (activation.solver.setting, activation.routine);
+        Unroller {
+            activation,
+            code: setting.code(routine),
+            costs: &setting.schedule(routine).costs,
+            arrived: FxHashMap::default(),
+            runs: Vec::new(),
+            spent: 0,
+            allowed,
+            stores_left: usize::MAX,
+        }
+    }
+
+    /// Takes `entering` through up to so many whole rounds.
+    fn advance(&mut self, head: usize, rounds: u64, entering: &mut State) {
+        for _ in 0..rounds {
+            let done = self.runs.len();
+            self.arrived.clear();
+            self.arrived.insert(head, entering.clone());
+            if self.round(head).is_none() {
+                return self.runs.truncate(done);
+            }
+            let before =
+                std::mem::replace(entering, self.arrived.remove(&head).unwrap_or_default());
+            // A state that only grows never runs out.
+            if !entering.is_reached() || before.leq(entering) {
+                return;
+            }
+        }
+    }
     /// How often the head runs at most, judging by its counters, if that is affordable.
     fn rounds(&self, head: usize, state: &State) -> Option<u64> {
         let (live, values) = (&self.code.blocks[head].live, &state.parts().first()?.values);
@@ -81,13 +125,13 @@ impl Unroller<'_> {
             };
             u64::try_from(start.abs_diff(lo).max(start.abs_diff(hi)) / counter.step).ok()
         });
-        let rounds = distances.min().filter(|&rounds| rounds <= MAX_ROUNDS)? + 2;
+        let rounds = distances.min().filter(|&rounds| rounds <= self.allowed / ROUND_COST)? + 2;
         let cost = self
             .code
             .order
             .component(head)
             .fold(0, |sum: u64, block| sum.saturating_add(self.costs[block]));
-        (self.spent.saturating_add(cost.saturating_mul(rounds)) <= MAX_COST).then_some(rounds)
+        (self.spent.saturating_add(cost.saturating_mul(rounds)) <= self.allowed).then_some(rounds)
     }
 
     /// Runs the body once. Fails if it costs too much, or an inner loop does not come to its end.
@@ -114,8 +158,13 @@ impl Unroller<'_> {
     fn run(&mut self, block: usize) -> Option<()> {
         let Some(before) = self.arrived.remove(&block) else { return Some(()) };
         self.spent += self.costs[block];
+        let is_store = |step: &&Step| {
+            matches!(step.op, Op::Store { address: Operand::Var(_), .. } | Op::Copy { .. })
+        };
+        let stores = self.code.blocks[block].steps.iter().filter(is_store).count();
+        self.stores_left = self.stores_left.checked_sub(stores)?;
         let output =
-            (self.spent <= MAX_COST).then(|| run_block(self.activation, block, &before))?;
+            (self.spent <= self.allowed).then(|| run_block(self.activation, block, &before))?;
         for (exit, state) in self.code.blocks[block]
             .exits
             .iter()

@@ -125,6 +125,7 @@ impl Builder<'_> {
             exits,
             predecessors: Vec::new(),
             codes: Vec::new(),
+            flags: Vec::new(),
             related: FixedBitSet::new(),
             fillings: Vec::new(),
             fills: false,

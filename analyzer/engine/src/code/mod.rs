@@ -69,6 +69,8 @@ pub(crate) struct Block {
     pub predecessors: Vec<usize>,
     /// The positions in `live` of the error codes that keep states apart.
     pub codes: Vec<usize>,
+    /// Those of the flags, which do so where that is cheap.
+    pub flags: Vec<usize>,
     /// The registers that a relational domain follows, if there is one.
     pub related: FixedBitSet,
     /// For a head, the arrays that its loop sets.
@@ -141,6 +143,7 @@ impl Code {
         }
         fillings::find(&mut blocks, &order, models);
         let bounds = Bounds::new(&blocks, &order);
+        partition::find_flags(body, &mut blocks, &bounds);
         let restart_depth = restart_depth(&blocks, &order);
         let assertions = assertions::find(body, &blocks, models);
         Code {

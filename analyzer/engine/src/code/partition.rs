@@ -1,12 +1,13 @@
-//! Which outcomes of calls are kept apart, and for how long.
+//! Which states are kept apart, and for how long.
 //!
-//! By default they are kept apart up to the end of the block, if that tests the result. With
+//! The outcomes of a call are kept apart up to the end of the block, if that tests the result. With
 //! `--partition return`, states are kept apart for as long as a variable holds an error code.
+//! In a cheap program they are kept apart by flags too.
 
 use fixedbitset::FixedBitSet;
-use parfix_ir::{Body, Op, Operand, Terminator, Type};
+use parfix_ir::{Body, Op, Operand, Terminator, Type, Var};
 
-use super::Block;
+use super::{Block, Bounds};
 
 /// Each error code may multiply the states by four.
 const MAX_CODES: usize = 2;
@@ -53,6 +54,54 @@ pub(super) fn find_error_codes(body: &Body, blocks: &mut [Block]) {
         };
         block.codes = (0..block.live.len()).filter(is_code).take(MAX_CODES).collect();
     }
+}
+
+/// A larger function is not part of a cheap program.
+const MAX_BLOCKS_FOR_FLAGS: usize = 200;
+
+/// Gives each block the flags that are live there: the variables that are tested against zero in two
+/// places, or in one and get a constant.
+pub(super) fn find_flags(body: &Body, blocks: &mut [Block], bounds: &Bounds) {
+    if blocks.len() > MAX_BLOCKS_FOR_FLAGS {
+        return;
+    }
+    let mut tests = vec![0u8; body.vars.len()];
+    let mut constants = FixedBitSet::with_capacity(body.vars.len());
+    for block in blocks.iter() {
+        if let Terminator::Branch { condition, .. } = &block.terminator
+            && let Some(register) = tested(block, condition).var()
+        {
+            let count = &mut tests[block.registers[register.index()].var.index()];
+            *count = count.saturating_add(1);
+        }
+        for exit in &block.exits {
+            let passed = exit.registers.iter().zip(&blocks[exit.target].live);
+            let assigned = passed.filter(|(r, _)| {
+                matches!(block.definition(&Operand::Var(**r)), Some(Op::Assign { .. }))
+            });
+            constants.extend(assigned.map(|(_, var)| var.index()));
+        }
+    }
+    let is_flag = |var: Var| {
+        tests[var.index()] > u8::from(!constants[var.index()]) && !bounds.is_counter(var)
+    };
+    for block in blocks {
+        let flags = (0..block.live.len())
+            .filter(|at| is_flag(block.live[*at]) && !block.codes.contains(at));
+        block.flags = flags.take(MAX_CODES - block.codes.len()).collect();
+    }
+}
+
+/// What a condition compares with zero.
+fn tested<'a>(block: &'a Block, mut condition: &'a Operand) -> &'a Operand {
+    while let Some(
+        Op::Cast { value, .. }
+        | Op::Compare { left: value, right: Operand::Int { value: 0, .. } | Operand::Null, .. },
+    ) = block.definition(condition)
+    {
+        condition = value;
+    }
+    condition
 }
 
 /// Marks the calls whose outcomes stay apart: the last of a block, if the terminator depends on it.

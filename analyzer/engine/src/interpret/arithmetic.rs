@@ -3,7 +3,7 @@
 use parfix_domains::{
     Age, Arithmetic, Float, Int, Nullness, Offset, Pointer, Scalar, Sign, Truth, Value,
 };
-use parfix_ir::{BinaryOp, Cast, Fault, FloatOp, Operand, Overflow, Type};
+use parfix_ir::{BinaryOp, Cast, Fault, FloatOp, Op, Operand, Overflow, Type};
 
 use super::{Frame, Interpreter};
 use crate::Check;
@@ -35,12 +35,17 @@ impl Interpreter<'_> {
         };
         let (x, y) = (a.to_int(bits), b.to_int(bits));
         let operands = || Detail::Operands([x.signed(), y.signed()]);
-        let (result, mut fits) = self.compute(op, (&a, &x), (&b, &y));
+        let (mut result, mut fits) = self.compute(op, (&a, &x), (&b, &y));
         if fits == Truth::UNKNOWN
             && overflow == Overflow::Signed
             && self.cannot_wrap(frame, op, left, right, Sign::Signed)
         {
             fits = Truth::of(true);
+        }
+        if op == Add
+            && let Some(between) = self.midpoint(frame, left, right)
+        {
+            (result, fits) = (Some(between.into()), Truth::of(true));
         }
         if op == Sub && overflow == Overflow::Ignored {
             self.check_difference(&a, &b);
@@ -69,6 +74,32 @@ impl Interpreter<'_> {
             }
         }
         result
+    }
+
+    /// `low + (high - low) / n` lies between `low` and `high`, which intervals alone cannot see.
+    fn midpoint(&self, frame: &Frame, low: &Operand, share: &Operand) -> Option<Int> {
+        let Op::Binary {
+            op: BinaryOp::SignedDiv,
+            left: gap,
+            right: Operand::Int { value: 1.., .. },
+            ..
+        } = self.block.definition(share)?
+        else {
+            return None;
+        };
+        let Op::Binary { op: BinaryOp::Sub, left: high, right: start, .. } =
+            self.block.definition(gap)?
+        else {
+            return None;
+        };
+        let int = |operand| match self.value(frame, operand) {
+            Value { scalar: Scalar::Int(int), uninitialized: 0, .. } => Some(int),
+            _ => None,
+        };
+        let (x, y, share) = (int(low)?, int(high)?, int(share)?);
+        (start == low && !y.apply(Arithmetic::Sub, &x).1.may_fail).then_some(())?;
+        let ((a, b), (c, d)) = (x.signed(), y.signed());
+        x.apply(Arithmetic::Add, &share).0.within(a.min(c), b.max(d))
     }
 
     /// Reports a difference of pointers that are certainly into two objects.

@@ -129,10 +129,11 @@ impl Interpreter<'_> {
             .then(|| self.relations_at(&mut frame, &self.block.exits[exit]))
             .flatten();
         let mut part = Reached::new(values, frame.memory, relations);
-        if self.setting.options.partition_returns {
-            let codes = &self.setting.code(self.activation.routine).blocks[target].codes;
-            part.key =
-                codes.iter().fold(0, |key, &code| 4 * key + class_of(&part.values[code..=code]));
+        let splits_flags = self.setting.budget.splits_flags(self.activation.routine);
+        if splits_flags || self.setting.options.partition_returns {
+            let next = &self.setting.code(self.activation.routine).blocks[target];
+            let apart = next.codes.iter().chain(next.flags.iter().filter(|_| splits_flags));
+            part.key = apart.fold(0, |key, &at| 4 * key + class_of(&part.values[at..=at]));
         }
         let state = State::from(part);
         match &mut self.output.exits[exit] {

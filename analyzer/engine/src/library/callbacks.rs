@@ -107,7 +107,12 @@ impl Interpreter<'_> {
         );
         let mut again = frame.clone();
         self.come_back_abruptly(&mut again);
-        let result = self.result(&mut again, call, super::Returns::NonZero);
+        let known = self.setting.jump_values().unwrap_or_default().iter();
+        let result = known
+            .map(|&value| Int::constant(call.bits, value))
+            .reduce(|a, b| a.join(&b))
+            .and_then(|values| values.without(0))
+            .map_or_else(|| self.result(&mut again, call, super::Returns::NonZero), Value::from);
         smallvec![
             Outcome::new(frame, Int::constant(call.bits, 0)),
             Outcome { again: true, ..Outcome::new(again, result) }

@@ -18,6 +18,12 @@ const CALL_COST: u64 = 12;
 const CYCLE_ROUNDS: u64 = 8;
 /// A call that gives nothing back to its caller gains less from inlining, by this factor.
 const SILENT_CALL_PENALTY: u64 = 64;
+/// What one unrolled loop may cost, at least and at most. In between, it is [`SPARE`] over the cost
+/// of the whole program.
+const UNROLLING: (u64, u64) = (1500, 32_000);
+const SPARE: u64 = 80_000_000;
+/// Each routine that keeps states apart multiplies the cost of its callees, so only low ones do.
+const MAX_HEIGHT_FOR_FLAGS: u32 = 2;
 /// How many times a block runs, by its depth in loops. Deeper loops resume, and add little.
 const RUNS: [u64; 9] = [1, 4, 14, 45, 100, 200, 600, 1800, 5400];
 
@@ -34,6 +40,8 @@ pub(crate) struct Budget {
     /// By routine: how deep the calls that it inlines go.
     heights: Vec<u32>,
     summarises: bool,
+    /// The estimated cost of the whole program.
+    total: u64,
 }
 
 impl Budget {
@@ -44,6 +52,7 @@ impl Budget {
             Context::Auto => Budget::fit(setting),
         };
         budget.find_detached(setting);
+        budget.total = budget.estimate(setting);
         budget
     }
 
@@ -70,6 +79,25 @@ impl Budget {
 
     pub(crate) fn height(&self, routine: RoutineId) -> u32 {
         self.heights[routine]
+    }
+
+    /// Whether the program is so cheap that it can afford to keep more executions apart.
+    pub(crate) fn has_spare(&self) -> bool {
+        self.unrolling(true) > UNROLLING.0
+    }
+
+    /// What the rounds of one unrolled loop may cost, with or without a share of what is spare.
+    pub(crate) fn unrolling(&self, spare: bool) -> u64 {
+        if spare {
+            (SPARE / self.total.max(1)).clamp(UNROLLING.0, UNROLLING.1)
+        } else {
+            UNROLLING.0
+        }
+    }
+
+    /// Whether a routine keeps states apart by its flags.
+    pub(crate) fn splits_flags(&self, routine: RoutineId) -> bool {
+        self.has_spare() && self.heights[routine] <= MAX_HEIGHT_FOR_FLAGS
     }
 
     /// The cost of one run of each block of a routine. Calls that never return are solved later.
@@ -118,20 +146,22 @@ impl Budget {
         (0..groups.count()).map(cost).collect()
     }
 
+    fn estimate(&self, setting: &Setting) -> u64 {
+        self.unit_costs(setting).into_iter().fold(0, u64::saturating_add)
+    }
+
     fn fit(setting: &Setting) -> Budget {
         let size: u64 = setting.codes.iter().flatten().map(|code| u64::from(code.size)).sum();
         let allowed = BASE_BUDGET + BUDGET_PER_INSTRUCTION * size;
-        let total =
-            |budget: &Budget| budget.unit_costs(setting).into_iter().fold(0, u64::saturating_add);
         let everything = Budget::with_limit(setting, u64::MAX);
-        if total(&everything) <= allowed {
+        if everything.estimate(setting) <= allowed {
             return everything;
         }
         // Small helpers are inlined whatever the budget.
         let mut limit = allowed;
         loop {
             let budget = Budget::with_limit(setting, limit);
-            if limit <= 1000 || total(&budget) <= allowed {
+            if limit <= 1000 || budget.estimate(setting) <= allowed {
                 return budget;
             }
             limit /= 2;
@@ -147,6 +177,7 @@ impl Budget {
             detached: vec![false; count],
             heights: vec![0; count],
             summarises: false,
+            total: 0,
         };
         for group in (0..groups.count()).rev() {
             let members = groups.members(group);

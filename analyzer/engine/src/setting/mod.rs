@@ -3,6 +3,7 @@
 mod budget;
 mod effects;
 mod groups;
+mod jumps;
 mod routine;
 mod schedule;
 mod sites;
@@ -53,6 +54,7 @@ pub(crate) struct Setting<'a> {
     pub sets_locale: bool,
     /// By routine, made on first use.
     schedules: Vec<OnceLock<Schedule>>,
+    jump_values: OnceLock<Option<Vec<i128>>>,
 }
 
 impl<'a> Setting<'a> {
@@ -97,6 +99,7 @@ impl<'a> Setting<'a> {
             groups,
             effects,
             budget: Budget::default(),
+            jump_values: OnceLock::new(),
             initial,
             sets_locale: program
                 .functions
@@ -151,6 +154,11 @@ impl<'a> Setting<'a> {
 
     pub(crate) fn schedule(&self, routine: RoutineId) -> &Schedule {
         self.schedules[routine].get_or_init(|| Schedule::new(self, routine))
+    }
+
+    /// What `setjmp` may return the second time, if that is known.
+    pub(crate) fn jump_values(&self) -> Option<&[i128]> {
+        self.jump_values.get_or_init(|| jumps::jump_values(self)).as_deref()
     }
 
     pub(crate) fn pointer_bytes(&self) -> u32 {
