@@ -1,4 +1,7 @@
 /* One run of a generated program: `program SEED [DISABLED LINE]...` prints what it did. */
+#include <signal.h>
+#include <sys/time.h>
+
 #include "common.h"
 #include "runtime.h"
 
@@ -68,10 +71,15 @@ static void report(void) {
     }
 }
 
+/* For an endless loop that has no line that reports. */
+static void give_up(int signal) { exit(0); }
+
 int main(int argc, char **argv) {
     state = strtoull(argv[1], 0, 10) * 0x9e3779b97f4a7c15u;
     for (int i = 2; i < argc; i++) lines[atoi(argv[i]) % LINES].disabled = 1;
     atexit(report);
+    signal(SIGVTALRM, give_up);
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_sec = 1}, 0);
     program();
     return 0;
 }
