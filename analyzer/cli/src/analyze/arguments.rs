@@ -150,6 +150,12 @@ pub(super) struct RunOptions {
     /// Write what each worker ran to FILE, for Perfetto
     #[arg(long, value_name = "FILE")]
     pub(super) trace: Option<PathBuf>,
+    /// For ablations: make every element a task of its own
+    #[arg(long, hide = true)]
+    pub(super) no_chains: bool,
+    /// For ablations: do not pin the workers to cores
+    #[arg(long, hide = true)]
+    pub(super) no_pin: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -103,6 +103,8 @@ fn executor(options: &RunOptions) -> Result<Executor> {
         (Engine::Parallel, Some(jobs)) => Executor::builder().workers(jobs.into()),
         (Engine::Parallel, None) => Executor::builder(),
     };
+    let builder = if options.no_pin { builder.pin(false) } else { builder };
+    let builder = builder.chains(!options.no_chains);
     let builder = builder.measure(options.stats).record(options.trace.is_some());
     builder.build().context("cannot start the workers")
 }
