@@ -41,12 +41,19 @@ impl Generator<'_> {
             }
             (13.., Pointee::Int) | (_, Pointee::Node) => self.pointer_place(kind, depth).get(),
             _ => {
-                let path = match kind {
-                    Pointee::Int => self.pick(&["->key", "->items[0]", "->items[1]"]),
-                    Pointee::Char => "->name[0]",
-                    _ => "->ref",
+                let member = match kind {
+                    Pointee::Int => self.pick(&["key", "items[0]", "items[1]"]),
+                    Pointee::Char => "name[0]",
+                    _ => "ref",
                 };
-                format!("ADDRESS({}, {path})", self.pointer(Pointee::Node, depth - 1).0)
+                let (node, ty) = (self.pointer(Pointee::Node, depth - 1).0, kind.name());
+                // A pointer taken from a member array may not leave it, which no guard would see.
+                match member.contains('[') {
+                    true => format!(
+                        "(({ty} *)ADDRESS((char *){node}, [offsetof(struct node, {member})]))"
+                    ),
+                    false => format!("ADDRESS({node}, ->{member})"),
+                }
             }
         };
         (text, if kind == Pointee::Char { 4 } else { self.rng.u32(1..3) })
