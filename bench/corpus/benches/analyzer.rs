@@ -7,7 +7,7 @@ use parfix_engine::Options;
 use parfix_llvm::Module;
 use runtime::Executor;
 
-const SIZES: [usize; 2] = [100, 1000];
+const SIZES: [usize; 2] = [50, 500];
 
 fn main() -> anyhow::Result<()> {
     let timer = &mut Timer::from_args();
