@@ -111,6 +111,7 @@ impl Interpreter<'_> {
     /// Leaves the block by one of its exits.
     pub(super) fn exit(&mut self, mut frame: Frame, exit: usize) {
         self.follow(&mut frame);
+        self.forget_reported(&mut frame);
         let target = self.block.exits[exit].target;
         if !self.block.fillings.is_empty()
             && !frame.memory.fills_garbage

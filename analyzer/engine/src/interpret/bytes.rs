@@ -143,8 +143,9 @@ impl Interpreter<'_> {
     pub(super) fn loses_garbage(&self, to: &Address) -> bool {
         let is_own =
             |id: &ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
+        let budget = &self.setting.budget;
         to.pointer.unknown
-            || self.setting.budget.is_detached(self.activation.routine)
+            || (budget.summarises() || budget.is_detached(self.activation.routine))
                 && !to.pointer.targets.as_slice().iter().all(is_own)
     }
 

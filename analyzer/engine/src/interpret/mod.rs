@@ -77,9 +77,20 @@ pub(crate) struct Interpreter<'a> {
     pub step: usize,
     /// The addresses of the step at hand whose accesses the relations keep within bounds.
     proved: [Option<Register>; 2],
+    /// The registers whose garbage this block has reported, and that count as initialised after it.
+    reported: SmallVec<[Register; 2]>,
     /// The checks of the position at hand.
     verdicts: Verdicts,
     output: Output,
+}
+
+/// A value as the program goes on with it, once its use has been checked.
+fn without_garbage(value: Value) -> Value {
+    match value {
+        Value { uninitialized: 0, .. } => Value { suspect: false, ..value },
+        Value { scalar: Scalar::Pointer(pointer), .. } if pointer.has_address() => pointer.into(),
+        _ => Value::ANY,
+    }
 }
 
 pub(crate) fn run_block<'a>(
@@ -98,6 +109,7 @@ pub(crate) fn run_block<'a>(
         block,
         step: 0,
         proved: [None; 2],
+        reported: SmallVec::new(),
         verdicts: Verdicts::default(),
         output: Output::default(),
     };
@@ -291,9 +303,12 @@ impl Interpreter<'_> {
     pub(crate) fn used(&mut self, frame: &Frame, operand: &Operand) -> Value {
         let value = self.value(frame, operand);
         if matches!(operand, Operand::Var(_) | Operand::Uninitialized(_)) {
-            self.check(Check::Uninitialized, is_initialized(&value), operand.var(), || {
-                Detail::Plain
-            });
+            let holds = is_initialized(&value);
+            self.check(Check::Uninitialized, holds, operand.var(), || Detail::Plain);
+            // In a large program, one doubtful value would otherwise raise an alarm at each of its uses.
+            if holds.may_fail && self.setting.budget.summarises() {
+                self.reported.extend(operand.var());
+            }
         }
         value
     }
@@ -306,11 +321,7 @@ impl Interpreter<'_> {
 
     /// The value of an operand that must be initialised, as the program goes on with it.
     pub(crate) fn settled(&mut self, frame: &Frame, operand: &Operand) -> Value {
-        match self.used(frame, operand) {
-            value @ Value { uninitialized: 0, .. } => Value { suspect: false, ..value },
-            Value { scalar: Scalar::Pointer(pointer), .. } => pointer.into(),
-            _ => Value::ANY,
-        }
+        without_garbage(self.used(frame, operand))
     }
 
     #[inline]

@@ -67,16 +67,21 @@ impl<'a> Builder<'a> {
             open.arguments.push((self.whole(reader, &argument.value), argument.by_value.is_some()));
         }
         if let Operand::Function(function) = call.callee {
-            let size = self.codes[function.index()].as_ref().map(|code| code.size);
-            let routine = match size.is_some_and(|size| self.cloning.wants(function, size)) {
-                true => self.new_routine(function),
-                false => self.routine_of(function),
-            };
+            let routine = self.copy_or_routine_of(function);
             self.link(&open, Callee { function, routine });
         } else {
             let types = call.arguments.iter().map(|a| reader.block.type_of(&a.value, reader.body));
             (open.callee, open.types) = (self.set(reader, &call.callee), types.collect());
             self.open_calls.push(open);
+        }
+    }
+
+    /// The routine for one more call of a function: a copy, if it allocates for its callers.
+    fn copy_or_routine_of(&mut self, function: FunctionId) -> Option<RoutineId> {
+        let size = self.codes[function.index()].as_ref().map(|code| code.size);
+        match size.is_some_and(|size| self.cloning.wants(function, size)) {
+            true => self.new_routine(function),
+            false => self.routine_of(function),
         }
     }
 
@@ -96,7 +101,13 @@ impl<'a> Builder<'a> {
                         self.out.graph.has_crowd(open.callee),
                     )
                 {
-                    let routine = self.routine_of(function);
+                    // Libraries often allocate through a pointer that their user may set.
+                    let apart = !open.callback && !self.out.graph.has_crowd(open.callee);
+                    let routine = if apart {
+                        self.copy_or_routine_of(function)
+                    } else {
+                        self.routine_of(function)
+                    };
                     self.link(&open, Callee { function, routine });
                     found = true;
                 }
