@@ -1,7 +1,8 @@
 //! Finds clang and runs it.
 
+use std::io::{self, Read, Seek};
 use std::path::{self, Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
@@ -67,7 +68,7 @@ pub(super) fn print_ir(command: &mut Command, input: &Path) -> Result<Result<Vec
     // Clang would take these for an option and a response file.
     let looks_special = matches!(input.as_os_str().as_encoded_bytes(), [b'-' | b'@', ..]);
     command.arg(if looks_special { Path::new(".").join(input) } else { input.to_owned() });
-    let output = command.stdin(Stdio::null()).output();
+    let output = output_of(command.stdin(Stdio::null()));
     let clang = command.get_program().display();
     let output = output.with_context(|| format!("cannot run {clang}"))?;
     if !output.status.success() {
@@ -81,4 +82,14 @@ pub(super) fn print_ir(command: &mut Command, input: &Path) -> Result<Result<Vec
         bail!("{clang} printed no LLVM IR for {}; is it clang?", input.display());
     }
     Ok(Ok(output.stdout))
+}
+
+/// Collects the output in a nameless file if one can be made. Clang writes to a pipe a page at a time,
+/// which takes it a quarter longer.
+fn output_of(command: &mut Command) -> io::Result<Output> {
+    let Ok(mut file) = tempfile::tempfile() else { return command.output() };
+    let mut output = command.stdout(file.try_clone()?).output()?;
+    file.rewind()?;
+    file.read_to_end(&mut output.stdout)?;
+    Ok(output)
 }
