@@ -9,8 +9,8 @@ use triomphe::Arc;
 use crate::memory::{Memory, Objects};
 use crate::relations;
 
-/// Its parts, sorted by key. There is none if no execution gets here, and more than one only with
-/// `--partition return`.
+/// Its parts, sorted by key. There is none if no execution gets here, and more than one only where
+/// error codes or flags keep them apart.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct State(SmallVec<[Reached; 1]>);
 

@@ -166,7 +166,10 @@ impl Interpreter<'_> {
             let Some(at) = pointer.offset.within(0, object.size.hi - i64::from(bytes)) else {
                 continue;
             };
-            let mut value = object.contents().read(&at, bytes);
+            let mut value = match self.setting.site(id.site()).fixed {
+                Some(_) => self.setting.tables.read(id.site(), object, &at, bytes),
+                None => object.contents().read(&at, bytes),
+            };
             if is_null_terminated(id) && pointer.valid < 2 * bytes {
                 value = value.join(&Fill::ZERO.value(bytes));
             }

@@ -10,7 +10,7 @@ use crate::calls::Values;
 use crate::code::CallStep;
 
 use crate::memory;
-use crate::setting::{CallSite, Callee, SiteKind};
+use crate::setting::{CallSite, Callee, Footprint, SiteKind};
 use crate::trace::{Assumption, Detail};
 
 /// One way in which a call returns.
@@ -70,6 +70,17 @@ impl<'a> Interpreter<'a> {
     pub(crate) fn call_site(&self) -> &'a CallSite {
         let number = self.block.steps[self.step].call.as_ref().map_or(0, |call| call.number);
         &self.routine.calls[number]
+    }
+
+    /// Takes in all that a callee with these effects may do before it returns.
+    pub(super) fn come_back_from(&self, frame: &mut Frame, effects: &Footprint) {
+        self.forget_lengths_in(frame, effects);
+        frame.memory.havoc(
+            self.setting,
+            &effects.written_on_return,
+            &effects.freed_on_return,
+            &mut frame.registers,
+        );
     }
 
     /// Takes in all that the routine and its callees may do before a `longjmp` or a `throw`.
@@ -255,13 +266,7 @@ impl<'a> Interpreter<'a> {
             }
         }
         let effects = &self.setting.effects.unknown;
-        self.forget_lengths_in(&mut frame, effects);
-        frame.memory.havoc(
-            self.setting,
-            &effects.written_on_return,
-            &effects.freed_on_return,
-            &mut frame.registers,
-        );
+        self.come_back_from(&mut frame, effects);
         Outcome::new(frame, Value::ANY)
     }
 

@@ -130,13 +130,7 @@ impl Interpreter<'_> {
         groups.sort_unstable();
         groups.dedup();
         for effects in groups.into_iter().map(|group| &self.setting.effects.of_group[group]) {
-            self.forget_lengths_in(&mut frame, effects);
-            frame.memory.havoc(
-                self.setting,
-                &effects.written_on_return,
-                &effects.freed_on_return,
-                &mut frame.registers,
-            );
+            self.come_back_from(&mut frame, effects);
         }
         Outcome { frame, results: smallvec![], again: false }
     }

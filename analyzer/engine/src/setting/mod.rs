@@ -1,4 +1,4 @@
-//! All that is decided before solving, and only read during it.
+//! All that is decided before solving, or worked out on first use from that alone.
 
 mod budget;
 mod effects;
@@ -8,6 +8,7 @@ mod routine;
 mod schedule;
 mod sites;
 mod statics;
+mod tables;
 
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -52,6 +53,7 @@ pub(crate) struct Setting<'a> {
     pub initial: Map<Object>,
     /// Whether the program may leave the "C" locale.
     pub sets_locale: bool,
+    pub tables: tables::Tables,
     /// By routine, made on first use.
     schedules: Vec<OnceLock<Schedule>>,
     jump_values: OnceLock<Option<Vec<i128>>>,
@@ -100,6 +102,7 @@ impl<'a> Setting<'a> {
             effects,
             budget: Budget::default(),
             jump_values: OnceLock::new(),
+            tables: Default::default(),
             initial,
             sets_locale: program
                 .functions
