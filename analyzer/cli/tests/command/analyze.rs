@@ -121,3 +121,11 @@ fn unusable_options_name_the_cause() {
         sandbox.parfix(&format!("analyze {arguments}")).refuses(cause);
     }
 }
+
+#[test]
+fn a_copy_of_garbage_beside_summarised_calls_is_only_a_warning() {
+    let source = "char kept; static void other(void) {}\n\
+        int main(void) { char unset[4]; other(); kept = unset[1]; return 0; }";
+    let findings = Sandbox::new(&[("a.c", source)]).findings("a.c --context none");
+    assert_eq!(findings, ["a.c:2 uninitialized warning"]);
+}

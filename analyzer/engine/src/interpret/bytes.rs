@@ -104,8 +104,11 @@ impl Interpreter<'_> {
             Some(Op::Binary { op: BinaryOp::And | BinaryOp::Or, .. })
         );
         let is_use = !in_frame && !merges_bits && self.loses_garbage(&address);
-        let mut value =
-            if is_use { self.settled(frame, operand) } else { self.value(frame, operand) };
+        let mut value = match is_use {
+            // The copy itself is no fault, so it is never an error.
+            true => self.one_of(false, |this| this.settled(frame, operand)),
+            false => self.value(frame, operand),
+        };
         frame.memory.fills_garbage |= self.block.fills && value.uninitialized != 0 && !in_frame;
         match value.scalar {
             Scalar::Int(int) if u32::from(int.bits()) != 8 * access.bytes => {
