@@ -40,8 +40,8 @@ pub(crate) struct Budget {
     /// By routine: how deep the calls that it inlines go.
     heights: Vec<u32>,
     summarises: bool,
-    /// The estimated cost of the whole program.
-    total: u64,
+    /// What one unrolled loop may cost with its share of what is spare.
+    spare_unrolling: u64,
 }
 
 impl Budget {
@@ -52,7 +52,8 @@ impl Budget {
             Context::Auto => Budget::fit(setting),
         };
         budget.find_detached(setting);
-        budget.total = budget.estimate(setting);
+        budget.spare_unrolling =
+            (SPARE / budget.estimate(setting).max(1)).clamp(UNROLLING.0, UNROLLING.1);
         budget
     }
 
@@ -83,16 +84,12 @@ impl Budget {
 
     /// Whether the program is so cheap that it can afford to keep more executions apart.
     pub(crate) fn has_spare(&self) -> bool {
-        self.unrolling(true) > UNROLLING.0
+        self.spare_unrolling > UNROLLING.0
     }
 
     /// What the rounds of one unrolled loop may cost, with or without a share of what is spare.
     pub(crate) fn unrolling(&self, spare: bool) -> u64 {
-        if spare {
-            (SPARE / self.total.max(1)).clamp(UNROLLING.0, UNROLLING.1)
-        } else {
-            UNROLLING.0
-        }
+        if spare { self.spare_unrolling } else { UNROLLING.0 }
     }
 
     /// Whether a routine keeps states apart by its flags.
@@ -177,7 +174,7 @@ impl Budget {
             detached: vec![false; count],
             heights: vec![0; count],
             summarises: false,
-            total: 0,
+            spare_unrolling: 0,
         };
         for group in (0..groups.count()).rev() {
             let members = groups.members(group);
