@@ -1,15 +1,19 @@
 //! Reads LLVM IR text, links it, and lowers it to a [`parfix_ir::Program`].
 //!
-//! 1. `syntax::outline` finds the items of each module, skipping bodies and metadata.
+//! 1. `syntax::outline` finds the items of each module in parallel, skipping bodies and metadata.
 //! 2. `link` gives each name its function or global.
 //! 3. For each function, in parallel, `lower` parses the body into operations, and `simplify`
 //!    promotes locals and removes temporaries and small blocks.
 //!
+//! `parfix-bitcode` prints only what this crate reads, so it must follow when this reads more.
+//!
 //! This crate is internal to the `parfix` binary and has no stable interface.
 
+mod batches;
 mod data;
 mod debug;
 mod error;
+mod files;
 mod link;
 mod lower;
 mod path;
@@ -21,8 +25,12 @@ mod unit;
 use parfix_ir::Program;
 use runtime::Executor;
 
+pub use crate::batches::in_batches;
+use crate::batches::try_each;
 pub use crate::error::Error;
-use crate::syntax::header::Kind;
+use crate::program::Item;
+pub use crate::syntax::cursor::MAX_NESTING;
+pub use crate::syntax::value::MAX_SPLAT;
 use crate::unit::Unit;
 
 /// The text of one LLVM module.
@@ -36,28 +44,31 @@ pub struct Module {
 
 /// Links modules into one program. The result is the same for every number of workers.
 pub fn read(modules: &[Module], executor: &Executor) -> Result<Program, Error> {
-    let mut units = executor.try_map(modules, |module| Unit::parse(&module.name, &module.text))?;
-    let target = link::target(&units)?;
-    let files = link::files(&mut units)?;
-    let linked = link::symbols(&mut units, &files)?;
-    let [constructors, destructors] = link::startup(&units)?;
+    executor.install(|| {
+        let parse = |module| Unit::parse(module, executor);
+        link_and_lower(&mut executor.try_map(modules, parse)?, executor)
+    })
+}
 
-    let (mut functions, mut globals) = (Vec::new(), Vec::new());
-    for (unit, symbol) in linked {
+fn link_and_lower(units: &mut [Unit], executor: &Executor) -> Result<Program, Error> {
+    let target = link::target(units)?;
+    let files = files::identify(units)?;
+    let linked = link::symbols(units, &files)?;
+    let [constructors, destructors] = link::startup(units)?;
+
+    let size = |&(unit, symbol): &link::Choice| units[unit].outline.symbols[symbol].len();
+    let made = try_each(executor, &linked, size, |&(unit, symbol)| {
         let (unit, symbol) = (&units[unit], &units[unit].symbols[symbol]);
-        match &symbol.kind {
-            Kind::Function(header) => functions.push((unit, symbol, header)),
-            Kind::Variable(variable) => {
-                let global = program::global(unit, symbol, variable);
-                globals.push(global.map_err(|failure| unit.locate(failure))?);
-            }
-            Kind::Alias(_) => {}
+        program::item(unit, symbol).map_err(|failure| unit.locate(failure))
+    })?;
+    let (mut functions, mut globals) = (Vec::new(), Vec::new());
+    for item in made {
+        match item {
+            Item::Function(function, mentioned) => functions.push((function, mentioned)),
+            Item::Global(global) => globals.push(global),
+            Item::Alias => {}
         }
     }
-    let functions = executor.try_map(functions, |(unit, symbol, header)| {
-        program::function(unit, symbol, header).map_err(|failure| unit.locate(failure))
-    })?;
-    let mut program = Program { target, functions, globals, files, constructors, destructors };
-    program::drop_unused_files(&mut program);
-    Ok(program)
+    let (functions, files) = files::keep_used(functions, &files, executor);
+    Ok(Program { target, functions, globals, files, constructors, destructors })
 }

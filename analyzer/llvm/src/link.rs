@@ -1,9 +1,9 @@
-//! Decides which symbol each name means, and numbers functions, globals and files.
+//! Decides which symbol each name means, and numbers functions and globals.
 
 use std::cmp::Reverse;
 
-use parfix_ir::{Datum, FileId, FunctionId, GlobalId, Operand, SourceFile, Target, Type};
-use rustc_hash::{FxHashMap, FxHashSet};
+use parfix_ir::{Datum, FunctionId, GlobalId, Operand, SourceFile, Target, Type};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::debug::Debug;
 use crate::error::{Error, Parsed, fail};
@@ -41,25 +41,6 @@ pub(crate) fn target(units: &[Unit]) -> Result<Target, Error> {
     Ok(target)
 }
 
-/// Fills in the files of every unit, and returns them.
-pub(crate) fn files(units: &mut [Unit]) -> Result<Vec<SourceFile>, Error> {
-    let mut files = Vec::new();
-    let mut known = FxHashMap::default();
-    for unit in units {
-        for &at in &unit.outline.files {
-            let file = Debug::new(unit).source_file(at).map_err(|failure| unit.locate(failure))?;
-            // Clang names one file both by its full path and from the working directory.
-            let full = std::path::Path::new(&file.directory).join(&file.path);
-            let id = *known.entry(full).or_insert_with(|| {
-                files.push(file);
-                FileId(files.len() as u32 - 1)
-            });
-            unit.files.insert(at, id);
-        }
-    }
-    Ok(files)
-}
-
 /// Fills in the addresses of every unit. Returns the symbols of the program, in the order of their
 /// identifiers.
 pub(crate) fn symbols(units: &mut [Unit], files: &[SourceFile]) -> Result<Vec<Choice>, Error> {
@@ -83,6 +64,7 @@ pub(crate) fn symbols(units: &mut [Unit], files: &[SourceFile]) -> Result<Vec<Ch
             }
         });
     }
+    units.iter_mut().for_each(|unit| unit.addresses.reserve(unit.symbols.len()));
     // Each round resolves the aliases whose targets the one before has resolved.
     for round in 0.. {
         for &((unit, symbol), index) in &mentions {
@@ -111,11 +93,12 @@ type Mentions = Vec<(Choice, usize)>;
 
 /// One symbol for each name, in order of first appearance.
 fn choose(units: &[Unit], files: &[SourceFile]) -> Result<(Vec<Choice>, Mentions), Error> {
-    let mut choices: Vec<Choice> = Vec::new();
-    let mut mentions = Vec::new();
+    let count = units.iter().map(|unit| unit.symbols.len()).sum();
+    let mut choices: Vec<Choice> = Vec::with_capacity(count);
+    let mut mentions = Vec::with_capacity(count);
     let mut exported = FxHashMap::default();
     for (unit_index, unit) in units.iter().enumerate() {
-        let mut names = FxHashSet::default();
+        let mut names = FxHashSet::with_capacity_and_hasher(unit.symbols.len(), FxBuildHasher);
         for (symbol_index, symbol) in unit.symbols.iter().enumerate() {
             let refuse = |cause| fail(symbol.at, cause).map_err(|failure| unit.locate(failure));
             let (name, choice) = (symbol.name, (unit_index, symbol_index));

@@ -1,14 +1,34 @@
 //! Makes the functions and globals that the linker chose.
 
-use parfix_ir::{FileId, Function, Global, Place, Program};
+use parfix_ir::{Function, Global};
 
 use crate::debug::Debug;
 use crate::error::Parsed;
+use crate::files::Mentioned;
 use crate::lower;
-use crate::syntax::header::{FunctionHeader, Linkage, Symbol, Variable};
+use crate::syntax::header::{FunctionHeader, Kind, Linkage, Symbol, Variable};
 use crate::unit::Unit;
 
-pub(crate) fn function<'a>(
+pub(crate) enum Item {
+    Function(Function, Mentioned),
+    Global(Global),
+    /// Linking has replaced its uses.
+    Alias,
+}
+
+pub(crate) fn item<'a>(unit: &Unit<'a>, symbol: &Symbol<'a>) -> Parsed<Item> {
+    Ok(match &symbol.kind {
+        Kind::Function(header) => {
+            let mut function = function(unit, symbol, header)?;
+            let mentioned = Mentioned::by(&mut function);
+            Item::Function(function, mentioned)
+        }
+        Kind::Variable(variable) => Item::Global(global(unit, symbol, variable)?),
+        Kind::Alias(_) => Item::Alias,
+    })
+}
+
+fn function<'a>(
     unit: &Unit<'a>,
     symbol: &Symbol<'a>,
     header: &FunctionHeader<'a>,
@@ -28,11 +48,7 @@ pub(crate) fn function<'a>(
     })
 }
 
-pub(crate) fn global<'a>(
-    unit: &Unit<'a>,
-    symbol: &Symbol<'a>,
-    variable: &Variable<'a>,
-) -> Parsed<Global> {
+fn global<'a>(unit: &Unit<'a>, symbol: &Symbol<'a>, variable: &Variable<'a>) -> Parsed<Global> {
     let name = symbol.name.to_string();
     let source_name = match symbol.debug {
         Some(node) => Debug::new(unit).symbol(node)?.0,
@@ -52,25 +68,4 @@ pub(crate) fn global<'a>(
         weak: symbol.linkage == Linkage::WeakDeclaration,
         initializer: variable.initializer.as_ref().map(data).transpose()?,
     })
-}
-
-/// Drops the files that no place refers to: most are headers that only declare.
-pub(crate) fn drop_unused_files(program: &mut Program) {
-    let mut ids = vec![None; program.files.len()];
-    let mut used = Vec::new();
-    let mut renumber = |place: &mut Option<Place>| {
-        let Some(Place { file, .. }) = place else { return };
-        *file = *ids[file.index()].get_or_insert_with(|| {
-            used.push(program.files[file.index()].clone());
-            FileId(used.len() as u32 - 1)
-        });
-    };
-    for function in &mut program.functions {
-        renumber(&mut function.place);
-        for block in function.body.iter_mut().flat_map(|body| &mut body.blocks) {
-            block.instructions.iter_mut().for_each(|instruction| renumber(&mut instruction.place));
-            renumber(&mut block.place);
-        }
-    }
-    program.files = used;
 }

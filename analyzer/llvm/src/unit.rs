@@ -1,15 +1,23 @@
 //! One input: its outline, and what its names mean in the linked program.
 
+use std::ops::Range;
+
 use memchr::memchr;
 use parfix_ir::{FileId, Operand};
+use runtime::Executor;
 use rustc_hash::FxHashMap;
 
+use crate::Module;
+use crate::batches::try_each;
 use crate::error::{Error, Failure, Parsed, fail};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::header::Symbol;
 use crate::syntax::layout::Layout;
 use crate::syntax::lexer::Name;
 use crate::syntax::outline::Outline;
+
+/// Roughly the size of the header of a function.
+const HEADER_BYTES: usize = 128;
 
 pub(crate) struct Unit<'a> {
     pub(crate) name: &'a str,
@@ -23,7 +31,10 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn parse(name: &'a str, text: &'a [u8]) -> Result<Self, Error> {
+    pub(crate) fn parse(
+        Module { name, text }: &'a Module,
+        executor: &Executor,
+    ) -> Result<Self, Error> {
         let text = text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(text);
         let parse = || {
             if text.starts_with(b"BC\xC0\xDE") {
@@ -36,9 +47,13 @@ impl<'a> Unit<'a> {
                     "lines end in a lone carriage return: save the file with LF or CRLF",
                 );
             }
-            let outline = Outline::parse(text)?;
-            let symbol = |&at| Cursor::new(text, at, &outline.types).symbol(&outline.groups);
-            let symbols = outline.symbols.iter().map(symbol).collect::<Parsed<_>>()?;
+            let outline = Outline::parse(text, executor)?;
+            let size = |item: &Range<usize>| {
+                if text[item.start] == b'@' { item.len() } else { HEADER_BYTES }
+            };
+            let symbols = try_each(executor, &outline.symbols, size, |item| {
+                Cursor::new(text, item.start, &outline.types).symbol(&outline.groups)
+            })?;
             let (addresses, files) = Default::default();
             Ok(Unit { name, text, outline, symbols, addresses, files })
         };

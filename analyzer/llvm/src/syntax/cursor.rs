@@ -7,7 +7,7 @@ use super::types::Types;
 use crate::error::{Parsed, fail};
 
 /// How deep types and constants may nest, which bounds all recursion in this crate.
-pub(crate) const MAX_NESTING: u32 = 128;
+pub const MAX_NESTING: u32 = 128;
 
 pub(crate) struct Cursor<'a, 't> {
     lexer: Lexer<'a, Token>,
@@ -183,6 +183,21 @@ impl<'a, 't> Cursor<'a, 't> {
         if self.token == Token::Open { self.skip() } else { Ok(()) }
     }
 
+    /// Skips a token and its arguments without reading them, if they are on its line and hold
+    /// nothing that nests. That is true of the location that most instructions have.
+    fn skip_flat_arguments(&mut self) -> bool {
+        let Some(arguments) = self.lexer.remainder().strip_prefix(b"(") else { return false };
+        let is_flat = |byte: &u8| matches!(byte, b' ' | b'!' | b',' | b'0'..=b':' | b'a'..=b'z');
+        let length = arguments.iter().take_while(|byte| is_flat(byte)).count();
+        let closes = arguments.get(length) == Some(&b')');
+        if closes {
+            self.lexer.bump(length + 2);
+            self.slice = self.lexer.slice();
+            self.advance();
+        }
+        closes
+    }
+
     /// Skips `!12`, `!{...}`, `!"text"` or `!DIExpression(...)`.
     pub(crate) fn metadata(&mut self) -> Parsed<Metadata> {
         let at = self.at;
@@ -191,7 +206,11 @@ impl<'a, 't> Cursor<'a, 't> {
                 let number = decimal(&self.advance()[1..]).unwrap_or(u64::MAX);
                 return Ok(Metadata::Numbered { number, at });
             }
-            Token::MetadataName => self.skip_with_arguments()?,
+            Token::MetadataName => {
+                if !self.skip_flat_arguments() {
+                    self.skip_with_arguments()?;
+                }
+            }
             Token::Bang => {
                 self.advance();
                 self.skip()?;

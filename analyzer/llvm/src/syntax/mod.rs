@@ -5,6 +5,7 @@ pub(crate) mod expression;
 pub(crate) mod header;
 pub(crate) mod layout;
 pub(crate) mod lexer;
+mod nodes;
 mod number;
 pub(crate) mod outline;
 pub(crate) mod types;

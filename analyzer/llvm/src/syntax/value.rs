@@ -9,6 +9,9 @@ use super::number;
 use super::types::{Parts, Ty};
 use crate::error::{Parsed, fail};
 
+/// A `splat` of at most this many elements is the same as the list of them.
+pub const MAX_SPLAT: u64 = 256;
+
 pub(crate) struct Typed<'a> {
     pub(crate) ty: Ty,
     pub(crate) value: Value<'a>,
@@ -107,7 +110,18 @@ impl<'a> Cursor<'a, '_> {
             (b"ptrauth" | b"splat", _) => {
                 self.advance();
                 self.expect(Token::Open, "`(`")?;
-                let operands = self.list(Token::Close, Self::typed)?.into();
+                let operands = self.list(Token::Close, Self::typed)?;
+                if let (
+                    [Typed { value: Value::Literal(literal), ty: given, at }],
+                    Some(Parts::Vector(length @ ..=MAX_SPLAT, element)),
+                ) = (&operands[..], ty.parts())
+                    && self.same(element, given)
+                {
+                    let copy =
+                        |_| Typed { ty: given.clone(), value: Value::Literal(*literal), at: *at };
+                    return Ok(Value::Aggregate((0..*length).map(copy).collect()));
+                }
+                let operands = operands.into();
                 let (operator, flags) = (Operator::Shuffle, Flags::default());
                 let unknown = Expression { operator, flags, operands, ty: ty.clone() };
                 return Ok(Value::Expression(Box::new(unknown)));
