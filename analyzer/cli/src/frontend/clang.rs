@@ -19,7 +19,7 @@ pub(crate) fn find_clang(explicit: Option<&Path>) -> Result<PathBuf> {
         });
     }
     locate(Path::new("clang")).or_else(newest).context(
-        "clang is needed to read C and bitcode, and is not on the PATH. Install version 14 or \
+        "clang is needed to read C and unusual bitcode, and is not on the PATH. Install version 14 or \
          later (Debian, Ubuntu: `sudo apt install clang`; Fedora: `sudo dnf install clang`; \
          macOS: `xcode-select --install`), or name it with --clang or PARFIX_CLANG",
     )

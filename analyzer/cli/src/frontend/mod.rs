@@ -1,4 +1,4 @@
-//! From input files to a linked program. Clang turns C and bitcode into LLVM IR text.
+//! From input files to a linked program. Each first becomes LLVM IR text.
 
 mod bitcode;
 mod clang;
@@ -8,6 +8,7 @@ mod tests;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, bail};
 use parfix_ir::Program;
@@ -33,28 +34,80 @@ enum Kind {
     Text,
 }
 
-/// Compiles the units in parallel, and links them in order. Clang is needed unless all are `.ll`.
+/// Where the text of a module came from.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    User,
+    Clang,
+    Decoded,
+}
+
+/// Turns units into text.
+struct Loader<'a> {
+    explicit_clang: Option<&'a Path>,
+    /// Looked for when it is first needed.
+    clang: OnceLock<Result<PathBuf>>,
+    executor: &'a Executor,
+}
+
+/// Compiles or decodes the units in parallel, and links them in order.
 pub(crate) fn load(units: &[Unit], clang: Option<&Path>, executor: &Executor) -> Result<Program> {
     let kinds = units.iter().map(Unit::kind).collect::<Result<Vec<_>>>()?;
-    let needs_clang = kinds.iter().any(|&kind| kind != Kind::Text);
-    let clang = if needs_clang { find_clang(clang)? } else { PathBuf::new() };
-    let modules = executor.try_map(units.iter().zip(&kinds), |(unit, kind)| {
-        let text = match kind {
-            Kind::Source => source::compile(&clang, unit)?,
-            Kind::Bitcode => bitcode::to_text(&clang, &unit.whole_path())?,
-            Kind::Text => from_utf16(read(&unit.whole_path())?),
+    let loader = Loader { explicit_clang: clang, clang: OnceLock::new(), executor };
+    let texts =
+        executor.try_map(units.iter().zip(kinds), |(unit, kind)| loader.module(unit, kind))?;
+    let (mut modules, mut origins): (Vec<_>, Vec<_>) = texts.into_iter().unzip();
+    loop {
+        let error = match parfix_llvm::read(&modules, executor) {
+            Ok(program) => return Ok(program),
+            Err(error) => error,
         };
-        anyhow::Ok(Module { name: unit.path.display().to_string(), text })
-    })?;
-    parfix_llvm::read(&modules, executor).map_err(|error| {
-        // A line of text that the user has never seen is no place in their file.
-        let is_text =
-            |(module, &kind): (&Module, _)| module.name == error.module && kind == Kind::Text;
-        match modules.iter().zip(&kinds).any(is_text) {
-            true => anyhow!(error),
-            false => anyhow!("{}: {}", error.module, error.cause),
+        let blamed = |origin| {
+            (0..units.len()).find(|&i| modules[i].name == error.module && origins[i] == origin)
+        };
+        match blamed(Origin::Decoded) {
+            // Clang has the last word on bitcode, if there is one.
+            Some(index) if loader.clang().is_ok() => {
+                let path = units[index].whole_path();
+                modules[index].text = bitcode::print_with(loader.clang()?, &path, &read(&path)?)?;
+                origins[index] = Origin::Clang;
+            }
+            _ if blamed(Origin::User).is_some() => return Err(error.into()),
+            // A line of text that the user has never seen is no place in their file.
+            _ => bail!("{}: {}", error.module, error.cause),
         }
-    })
+    }
+}
+
+impl Loader<'_> {
+    fn clang(&self) -> Result<&Path> {
+        let found = self.clang.get_or_init(|| find_clang(self.explicit_clang));
+        found.as_deref().map_err(|error| anyhow!("{error:#}"))
+    }
+
+    fn module(&self, unit: &Unit, kind: Kind) -> Result<(Module, Origin)> {
+        let path = unit.whole_path();
+        let (text, origin) = match kind {
+            Kind::Source => (source::compile(self.clang()?, unit)?, Origin::Clang),
+            Kind::Text => (from_utf16(read(&path)?), Origin::User),
+            Kind::Bitcode => {
+                let file = bitcode::read(&path)?;
+                match parfix_bitcode::to_text(&file, self.executor) {
+                    Some(text) => (text, Origin::Decoded),
+                    None => {
+                        let clang = self.clang().with_context(|| {
+                            format!(
+                                "{} is damaged, or is bitcode that only clang reads",
+                                path.display()
+                            )
+                        })?;
+                        (bitcode::print_with(clang, &path, &file)?, Origin::Clang)
+                    }
+                }
+            }
+        };
+        Ok((Module { name: unit.path.display().to_string(), text }, origin))
+    }
 }
 
 impl Unit {

@@ -82,9 +82,7 @@ fn encodings_and_odd_names_change_nothing() {
 fn bitcode_keeps_its_own_target() {
     let files = directory(&[("a.c", b"long word;\n")]);
     for (target, bytes) in [("i386-unknown-linux-gnu", 4), ("x86_64-apple-macosx11.0.0", 8)] {
-        let mut clang = Command::new(find_clang(None).unwrap());
-        clang.current_dir(files.path()).args(["-c", "-emit-llvm", "a.c", "-target", target]);
-        assert!(clang.status().unwrap().success());
+        compile_to_bitcode(&files, &["-target", target]);
         let program = load_from(&files, &["a.bc"], &[]).unwrap();
         assert_eq!((&*program.target.triple, program.globals[0].shape.bytes), (target, bytes));
     }
@@ -114,16 +112,37 @@ fn bad_input_is_named_with_its_cause() {
     }
 }
 
+/// Has the clang of this machine write `a.bc` from `a.c`.
+fn compile_to_bitcode(files: &TempDir, flags: &[&str]) {
+    let mut clang = Command::new(find_clang(None).unwrap());
+    clang.current_dir(files.path()).args(["-c", "-emit-llvm", "a.c"]).args(flags);
+    assert!(clang.status().unwrap().success());
+}
+
+fn load_without_clang(files: &TempDir, names: &[&str]) -> Result<Program> {
+    let unit = |name| Unit { path: files.path().join(name), flags: Vec::new(), directory: None };
+    let units: Vec<_> = names.iter().map(unit).collect();
+    load(&units, Some(&files.path().join("clang")), &Executor::sequential())
+}
+
 #[test]
-fn only_text_needs_no_clang() {
-    let files = directory(&[("a.c", b""), ("a.ll", b"")]);
-    let absent = files.path().join("clang");
-    let load = |name| {
-        let unit = Unit { path: files.path().join(name), flags: Vec::new(), directory: None };
-        load(&[unit], Some(&absent), &Executor::sequential())
-    };
-    assert_eq!(load("a.ll").unwrap().functions, []);
-    assert_says(load("a.c"), "--clang names");
+fn text_and_bitcode_need_no_clang() {
+    let files = directory(&[("a.c", b"int word;\n"), ("a.ll", b"")]);
+    assert_eq!(load_without_clang(&files, &["a.ll"]).unwrap().functions, []);
+    assert_says(load_without_clang(&files, &["a.c"]), "--clang names");
+    compile_to_bitcode(&files, &["-fno-common"]);
+    assert_eq!(load_without_clang(&files, &["a.bc"]).unwrap().globals[0].name, "word");
+    assert_says(load_without_clang(&files, &["a.bc", "a.bc"]), "`word` is defined twice");
+    assert_says(load_from(&files, &["a.bc", "a.bc"], &[]), "a.bc: `word` is defined twice");
+}
+
+#[test]
+fn clang_reads_the_bitcode_that_is_declined() {
+    let files = directory(&[("a.c", b"char long_vector __attribute__((vector_size(512)));\n")]);
+    compile_to_bitcode(&files, &["-target", "i386-unknown-linux-gnu"]);
+    assert_says(load_without_clang(&files, &["a.bc"]), "only clang reads: --clang names");
+    let program = load_from(&files, &["a.bc"], &[]).unwrap();
+    assert_eq!((program.target.pointer_bytes, program.globals[0].shape.bytes), (4, 512));
 }
 
 #[test]

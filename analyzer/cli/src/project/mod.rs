@@ -42,6 +42,10 @@ struct Member {
 
 impl Project<'_> {
     pub(crate) fn load(&self, executor: &Executor) -> Result<Program> {
+        executor.install(|| self.select_and_load(executor))
+    }
+
+    fn select_and_load(&self, executor: &Executor) -> Result<Program> {
         let mut members = Vec::new();
         for input in self.inputs {
             members.extend(self.members_of(input)?);
