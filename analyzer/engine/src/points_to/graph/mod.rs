@@ -1,21 +1,21 @@
-//! Solving inclusion constraints between sets of sites, after Andersen.
+//! Inclusion constraints between sets of sites, after Andersen.
 //!
 //! A set that outgrows a limit gives its sites to the *crowd*, whose members share their contents,
 //! and holds only that from then on. This keeps the cost near linear where everything points to
 //! everything, and loses nothing elsewhere.
 
-use std::collections::VecDeque;
+mod cycles;
+mod solve;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::setting::{LibraryObject, SiteId};
 
-const MAX_SET: usize = 160;
 const CROWD: SiteId = LibraryObject::Crowd as SiteId;
 
 /// A set of sites. The default one is always empty.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
@@ -34,10 +34,15 @@ struct Node {
     fresh: Vec<SiteId>,
     /// The sets that include this one.
     supersets: Vec<NodeId>,
-    /// What the sites hold, and what is stored in them.
+    access: Access,
+    crowded: bool,
+}
+
+/// What some sites hold, and what is stored in them. Each is empty until a step needs it.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Access {
     loaded: NodeId,
     stored: NodeId,
-    crowded: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -48,27 +53,51 @@ struct Holder {
     read_only: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Graph {
     nodes: Vec<Node>,
+    /// By node: itself, or another of its cycle. The sets of a cycle are equal, so one stands for all.
+    leaders: Vec<NodeId>,
     holders: Vec<Holder>,
     crowd: FixedBitSet,
     edges: FxHashSet<(NodeId, NodeId)>,
-    work: VecDeque<NodeId>,
+    /// Pointers that gain the same sites at once reach them through one pair of sets.
+    hubs: FxHashMap<Box<[SiteId]>, Access>,
+    /// The nodes with fresh sites.
+    work: Vec<NodeId>,
+    cycles: cycles::Cycles,
 }
 
 impl Graph {
     pub(super) fn new() -> Graph {
-        let (holders, crowd, edges, work) = Default::default();
-        Graph { nodes: vec![Node::default()], holders, crowd, edges, work }
+        let mut graph = Graph::default();
+        graph.node();
+        graph
     }
 
     pub(super) fn node(&mut self) -> NodeId {
+        let id = NodeId(self.nodes.len() as u32);
         self.nodes.push(Node::default());
-        NodeId(self.nodes.len() as u32 - 1)
+        self.leaders.push(id);
+        id
     }
 
     pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// The node that stands for this one.
+    #[inline]
+    pub(crate) fn leader(&self, mut node: NodeId) -> NodeId {
+        while self.leaders[node.index()] != node {
+            node = self.leaders[node.index()];
+        }
+        node
+    }
+
+    #[inline]
+    fn get(&self, node: NodeId) -> &Node {
+        &self.nodes[self.leader(node).index()]
     }
 
     /// The sites in a set, perhaps some of them twice.
@@ -79,12 +108,13 @@ impl Graph {
 
     /// The sites that a set holds other than through the crowd, sorted.
     pub(crate) fn named_sites(&self, node: NodeId) -> &[SiteId] {
-        &self.nodes[node.index()].sites[usize::from(self.has_crowd(node))..]
+        let sites = &self.get(node).sites;
+        sites.strip_prefix(&[CROWD]).unwrap_or(sites)
     }
 
     /// What the sites of `pointer` hold, if some step loads through it.
     pub(crate) fn loaded(&self, pointer: NodeId) -> NodeId {
-        self.nodes[pointer.index()].loaded
+        self.get(pointer).access.loaded
     }
 
     /// What `site` holds.
@@ -93,7 +123,7 @@ impl Graph {
     }
 
     pub(crate) fn has_crowd(&self, node: NodeId) -> bool {
-        self.nodes[node.index()].sites.first() == Some(&CROWD)
+        self.get(node).sites.first() == Some(&CROWD)
     }
 
     pub(crate) fn crowd(&self) -> &FixedBitSet {
@@ -134,34 +164,42 @@ impl Graph {
 
     /// What the sites of `pointer` hold. Nothing else may flow into the result.
     pub(super) fn load(&mut self, pointer: NodeId) -> NodeId {
-        if pointer != NodeId::EMPTY && self.nodes[pointer.index()].loaded == NodeId::EMPTY {
-            self.nodes[pointer.index()].loaded = self.node();
-            self.connect(pointer, &self.nodes[pointer.index()].sites.clone());
-        }
-        self.nodes[pointer.index()].loaded
+        self.access(pointer, |access| &mut access.loaded)
     }
 
     /// Makes the sites of `pointer` hold those of `value`.
     pub(super) fn store(&mut self, pointer: NodeId, value: NodeId) {
-        if pointer == NodeId::EMPTY || value == NodeId::EMPTY {
-            return;
+        if value != NodeId::EMPTY {
+            let stored = self.access(pointer, |access| &mut access.stored);
+            self.flow(value, stored);
         }
-        if self.nodes[pointer.index()].stored == NodeId::EMPTY {
-            self.nodes[pointer.index()].stored = self.node();
-            self.connect(pointer, &self.nodes[pointer.index()].sites.clone());
+    }
+
+    /// One side of the access through `pointer`, made on first use.
+    fn access(&mut self, pointer: NodeId, side: fn(&mut Access) -> &mut NodeId) -> NodeId {
+        let at = self.leader(pointer).index();
+        if pointer != NodeId::EMPTY && *side(&mut self.nodes[at].access) == NodeId::EMPTY {
+            let mut new = Access::default();
+            *side(&mut new) = self.node();
+            *side(&mut self.nodes[at].access) = *side(&mut new);
+            if self.has_passed_on(at) {
+                self.connect(new, &self.nodes[at].sites.clone());
+            }
         }
-        self.flow(value, self.nodes[pointer.index()].stored);
+        *side(&mut self.nodes[at].access)
     }
 
     /// Makes `to` include `from`.
     pub(super) fn flow(&mut self, from: NodeId, to: NodeId) {
-        if from != to
-            && from != NodeId::EMPTY
-            && to != NodeId::EMPTY
-            && self.edges.insert((from, to))
-        {
+        if from == to || from == NodeId::EMPTY || to == NodeId::EMPTY {
+            return;
+        }
+        let (from, to) = (self.leader(from), self.leader(to));
+        if from != to && self.edges.insert((from, to)) {
             self.nodes[from.index()].supersets.push(to);
-            self.add(to, &self.nodes[from.index()].sites.clone());
+            if self.has_passed_on(from.index()) {
+                self.add(to, &self.nodes[from.index()].sites.clone());
+            }
         }
     }
 
@@ -178,16 +216,9 @@ impl Graph {
         both
     }
 
-    /// Grows the sets until every constraint holds.
-    pub(super) fn solve(&mut self) {
-        while let Some(node) = self.work.pop_front() {
-            let mut fresh = std::mem::take(&mut self.nodes[node.index()].fresh);
-            fresh.sort_unstable();
-            self.connect(node, &fresh);
-            for position in 0..self.nodes[node.index()].supersets.len() {
-                self.add(self.nodes[node.index()].supersets[position], &fresh);
-            }
-        }
+    /// Whether a new edge from this node would miss some of its sites.
+    fn has_passed_on(&self, at: usize) -> bool {
+        self.nodes[at].sites.len() > self.nodes[at].fresh.len()
     }
 
     fn holder(&mut self, site: SiteId) -> &mut Holder {
@@ -195,69 +226,5 @@ impl Graph {
             self.holders.resize(site as usize + 1, Holder::default());
         }
         &mut self.holders[site as usize]
-    }
-
-    /// Wires the loads and stores through `pointer` to `sites`.
-    fn connect(&mut self, pointer: NodeId, sites: &[SiteId]) {
-        let Node { loaded, stored, .. } = self.nodes[pointer.index()];
-        if loaded == stored {
-            return;
-        }
-        for &site in sites {
-            let Holder { contents, read_only, .. } = *self.holder(site);
-            let contents = if read_only { contents } else { self.contents(site) };
-            self.flow(contents, loaded);
-            if !read_only {
-                self.flow(stored, contents);
-            }
-        }
-    }
-
-    fn add(&mut self, id: NodeId, sites: &[SiteId]) {
-        let node = &mut self.nodes[id.index()];
-        if node.crowded {
-            return sites.iter().for_each(|&site| self.join_crowd(site));
-        }
-        let (known, was_idle) = (node.sites.len(), node.fresh.is_empty());
-        let mut position = 0;
-        for &site in sites {
-            position += node.sites[position..known].iter().take_while(|&&s| s < site).count();
-            if position == known || node.sites[position] != site {
-                node.sites.push(site);
-                node.fresh.push(site);
-            }
-        }
-        if node.sites.len() == known {
-            return;
-        }
-        node.sites.sort();
-        if was_idle {
-            self.work.push_back(id);
-        }
-        if node.sites.len() > MAX_SET {
-            node.crowded = true;
-            node.fresh = vec![CROWD];
-            std::mem::replace(&mut node.sites, vec![CROWD])
-                .into_iter()
-                .for_each(|s| self.join_crowd(s));
-        }
-    }
-
-    fn join_crowd(&mut self, site: SiteId) {
-        self.crowd.grow(site as usize + 1);
-        if site == CROWD || self.crowd.put(site as usize) {
-            return;
-        }
-        // The edges carry nothing yet, which keeps this from recursing: `solve` passes it all on.
-        let (own, shared) = (self.contents(site), self.contents(CROWD));
-        let back = (!self.holder(site).read_only).then_some((shared, own));
-        for (from, to) in [(own, shared)].into_iter().chain(back) {
-            let node = &mut self.nodes[from.index()];
-            node.supersets.push(to);
-            if node.fresh.is_empty() && !node.sites.is_empty() {
-                self.work.push_back(from);
-            }
-            node.fresh = node.sites.clone();
-        }
     }
 }
