@@ -2,16 +2,23 @@
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Display};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use parfix_engine::{Analysis, Check, Finding, Status};
 use parfix_ir::{FileId, Place};
+use runtime::Executor;
 
 use crate::baseline::{self, Baseline, Candidate};
 use crate::ignore::Ignored;
 use crate::line::{Excerpt, printable};
 use crate::source::Source;
 use crate::summary::Summary;
+
+/// Findings are spelt out side by side in batches of this many.
+const BATCH: usize = 64;
+/// So many batches are held in memory at once.
+const BATCHES: usize = 256;
 
 /// What a report shows.
 #[derive(Debug)]
@@ -29,6 +36,7 @@ pub struct Settings {
 /// An analysis, ready to be written in any [`Format`](crate::Format).
 pub struct Report<'a> {
     pub(crate) analysis: &'a Analysis,
+    executor: &'a Executor,
     pub(crate) program: String,
     pub(crate) root: PathBuf,
     pub(crate) sources: Vec<Source>,
@@ -46,12 +54,13 @@ pub(crate) struct Entry<'a> {
 
 impl<'a> Report<'a> {
     /// Hides what comments and the baseline ask to hide, and counts the rest.
-    pub fn new(analysis: &'a Analysis, settings: Settings) -> Report<'a> {
+    pub fn new(analysis: &'a Analysis, settings: Settings, executor: &'a Executor) -> Report<'a> {
         let Settings { root, program, statuses, baseline } = settings;
         let mut report = Report {
             analysis,
+            executor,
             program,
-            sources: analysis.files.iter().map(|file| Source::new(file, &root)).collect(),
+            sources: executor.map(&analysis.files, |file| Source::new(file, &root)),
             root,
             listed: Vec::new(),
             summary: Summary::new(analysis),
@@ -78,26 +87,36 @@ impl<'a> Report<'a> {
     }
 
     fn unsilenced(&mut self) -> Vec<Entry<'a>> {
-        let mut entries = Vec::with_capacity(self.analysis.findings.len());
-        for finding in &self.analysis.findings {
-            if finding.status < Status::Warning && finding.check != Check::DeadCode {
-                entries.push(Entry { finding, key: None });
-            } else if finding.place.is_some_and(|place| self.is_silenced(place, finding.check)) {
-                self.summary.hidden.ignored += 1;
-            } else {
-                let source = finding.place.map(|place| self.source(place.file));
-                entries.push(Entry { finding, key: Some(baseline::key(finding, source)) });
-            }
+        let findings = &self.analysis.findings;
+        let batches = self.executor.map(findings.chunks(4 * BATCH), |batch| {
+            let mut unknown = Vec::new();
+            let entries = batch.iter().filter_map(|finding| self.entry(finding, &mut unknown));
+            (entries.collect::<Vec<_>>(), unknown)
+        });
+        let mut entries = Vec::with_capacity(findings.len());
+        for (batch, unknown) in batches {
+            entries.extend(batch);
+            self.unknown_checks.extend(unknown);
         }
+        self.summary.hidden.ignored = findings.len() - entries.len();
         entries
     }
 
-    fn is_silenced(&mut self, place: Place, check: Check) -> bool {
-        let Ignored { checks, unknown } = Ignored::at(self.source(place.file), place.line);
-        for (line, word) in unknown {
-            self.unknown_checks.insert((Place { line, column: 0, ..place }, word));
+    /// `None` if a comment silences the finding. Words there that name no check go to `words`.
+    fn entry(&self, finding: &'a Finding, words: &mut Vec<(Place, String)>) -> Option<Entry<'a>> {
+        if finding.status < Status::Warning && finding.check != Check::DeadCode {
+            return Some(Entry { finding, key: None });
         }
-        checks.contains(check)
+        let source = finding.place.map(|place| self.source(place.file));
+        if let Some((place, source)) = finding.place.zip(source) {
+            let Ignored { checks, unknown } = Ignored::at(source, place.line);
+            let locate = |(line, word)| (Place { line, column: 0, ..place }, word);
+            words.extend(unknown.into_iter().map(locate));
+            if checks.contains(finding.check) {
+                return None;
+            }
+        }
+        Some(Entry { finding, key: Some(baseline::key(finding, source)) })
     }
 
     fn hide_known(&mut self, entries: &mut Vec<Entry<'a>>, baseline: Baseline) {
@@ -114,6 +133,23 @@ impl<'a> Report<'a> {
     pub(crate) fn by_severity(&self) -> impl Iterator<Item = &'a Finding> {
         Status::ALL.into_iter().flat_map(|status| {
             self.listed.iter().map(|entry| entry.finding).filter(move |f| f.status == status)
+        })
+    }
+
+    /// Writes what `spell` makes of each item and its position, in order.
+    pub(crate) fn write_each<T: Sync>(
+        &self,
+        items: &[T],
+        out: &mut impl Write,
+        spell: impl Fn(usize, &T, &mut Vec<u8>) -> io::Result<()> + Sync,
+    ) -> io::Result<()> {
+        let starts: Vec<usize> = (0..items.len()).step_by(BATCH).collect();
+        starts.chunks(BATCHES).try_for_each(|starts| {
+            let texts = self.executor.try_map(starts, |&start| {
+                let (mut batch, mut text) = (start..items.len().min(start + BATCH), Vec::new());
+                batch.try_for_each(|at| spell(at, &items[at], &mut text)).map(|()| text)
+            })?;
+            texts.iter().try_for_each(|text| out.write_all(text))
         })
     }
 

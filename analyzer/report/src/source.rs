@@ -1,9 +1,9 @@
 //! The source files of a program: their names in reports, and their text, read at most once.
 
-use std::cell::OnceCell;
 use std::fs;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
+use std::sync::OnceLock;
 
 use parfix_ir::SourceFile;
 
@@ -13,7 +13,7 @@ pub(crate) struct Source {
     /// Relative to the source root, if the file is under it or the compiler ran there.
     pub(crate) name: String,
     pub(crate) path: PathBuf,
-    text: OnceCell<Option<Text>>,
+    text: OnceLock<Option<Text>>,
 }
 
 struct Text {
@@ -30,7 +30,7 @@ impl Source {
             None if real_path(&directory) == root => file.path.clone().into(),
             None => normalize(&path),
         };
-        Source { name: name.to_string_lossy().into_owned(), path, text: OnceCell::new() }
+        Source { name: name.to_string_lossy().into_owned(), path, text: OnceLock::new() }
     }
 
     /// The bytes of a line, counted from 1, without its ending.

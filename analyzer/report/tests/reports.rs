@@ -5,6 +5,7 @@ use std::fs;
 use parfix_engine::{Analysis, CallStep, Check, Finding, Invariant, Line, Status};
 use parfix_ir::{FileId, Place, SourceFile};
 use parfix_report::{Baseline, Format, Page, Report, Settings};
+use runtime::Executor;
 use serde_json::{Value, json};
 
 const TEXT: Format = Format::Text { color: false };
@@ -52,7 +53,11 @@ impl Sample {
             statuses: vec![Status::Error, Status::Warning],
             baseline: self.baseline.as_deref().map(|json| Baseline::parse(json).unwrap()),
         };
-        read(&Report::new(&Analysis { files, ..self.analysis.clone() }, settings))
+        read(&Report::new(
+            &Analysis { files, ..self.analysis.clone() },
+            settings,
+            &Executor::sequential(),
+        ))
     }
 
     fn render(&self, format: Format) -> String {

@@ -51,17 +51,12 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     let analyze = || parfix_engine::analyze(&program, &options, &executor);
     let analysis = progress.spin(ANALYSING, analyze);
     let analysis = ManuallyDrop::new(analysis.map_err(|error| advise(error, &program))?);
-    let report = progress.time("reporting", || {
-        let report = ManuallyDrop::new(Report::new(&analysis, settings));
-        for (place, word) in report.unknown_checks() {
-            let cause = match word {
-                "" => "`parfix: ignore` needs the name of a check".to_owned(),
-                _ => suggest::unknown_check(word),
-            };
-            output::warn(&format!("{place}: {cause}"));
-        }
+    let write = || {
+        let report = ManuallyDrop::new(Report::new(&analysis, settings, &executor));
+        warn_of_unknown_checks(&report);
         outputs.write(&report).map(|()| report)
-    })?;
+    };
+    let report = progress.time("reporting", || executor.install(write))?;
 
     outputs.write_trace(&executor)?;
     if run.stats {
@@ -71,6 +66,16 @@ pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
     }
     let failed = wanted.threshold().is_some_and(|status| report.reaches(status));
     Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn warn_of_unknown_checks(report: &Report<'_>) {
+    for (place, word) in report.unknown_checks() {
+        let cause = match word {
+            "" => "`parfix: ignore` needs the name of a check".to_owned(),
+            _ => suggest::unknown_check(word),
+        };
+        output::warn(&format!("{place}: {cause}"));
+    }
 }
 
 fn settings(arguments: &Arguments) -> Result<Settings> {

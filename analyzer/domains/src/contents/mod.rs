@@ -112,6 +112,11 @@ impl Contents {
         Contents { cells: SmallVec::new(), runs, smears: Vec::new(), big_endian }
     }
 
+    /// Makes room for so many calls of [`append_scalar`](Self::append_scalar).
+    pub fn reserve_scalars(&mut self, count: usize) {
+        self.cells.reserve_exact(count);
+    }
+
     /// Puts a scalar after all that was put before, however many there are.
     pub fn append_scalar(&mut self, offset: i64, bytes: u32, value: Value) {
         self.cells.push(Cell { offset, bytes, value });

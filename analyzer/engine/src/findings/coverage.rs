@@ -27,18 +27,18 @@ fn definitions<'s>(setting: &'s Setting) -> impl Iterator<Item = (usize, &'s Bod
         .filter_map(|(id, (function, code))| Some((id, function.body.as_ref()?, code.as_ref()?)))
 }
 
-/// `reached` has, for each function, how far each block is reached.
-pub(super) fn lines(setting: &Setting, reached: &[&[u32]]) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
-    for (id, body, code) in definitions(setting) {
-        for (place, reached) in places(body, code, reached[id]) {
-            let line = Line { file: place.file, line: place.line, reached };
-            if lines.last() != Some(&line) {
-                lines.push(line);
-            }
-        }
-    }
-    lines.sort_unstable_by_key(|line| (line.file, line.line, !line.reached));
+/// The lines of a function, sorted, given how far each block is reached.
+pub(super) fn lines(body: &Body, code: &Code, reached: &[u32]) -> Vec<Line> {
+    let line = |(place, reached): (Place, _)| Line { file: place.file, line: place.line, reached };
+    let mut lines: Vec<Line> = places(body, code, reached).map(line).collect();
+    lines.dedup();
+    join(&lines)
+}
+
+/// Each line once, sorted. It is reached if any of its places is.
+pub(super) fn join<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Vec<Line> {
+    let mut lines: Vec<Line> = lines.into_iter().copied().collect();
+    lines.sort_by_key(|line| (line.file, line.line, !line.reached));
     lines.dedup_by_key(|line| (line.file, line.line));
     lines
 }

@@ -22,7 +22,7 @@ use crate::setting::{
 };
 
 /// What a step may do to the sites of a set.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Touch {
     Read,
     Write,

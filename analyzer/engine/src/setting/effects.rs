@@ -1,6 +1,7 @@
 //! What each routine, with all that it calls, may read, write and free.
 
 use fixedbitset::FixedBitSet;
+use runtime::Executor;
 use triomphe::Arc;
 
 use super::{Groups, RoutineId, SiteKind};
@@ -35,9 +36,9 @@ pub(crate) struct Effects {
     pub of_group: Vec<Footprint>,
     /// Those of a call to an unknown function, with the routines that it may call back.
     pub unknown: Footprint,
-    /// Those of the whole program.
+    /// Those of the whole program, which never returns.
     pub all: Footprint,
-    nothing: Footprint,
+
     /// What signal handlers write, which may change at any time.
     pub asynchronous: Arc<FixedBitSet>,
     /// The sites on the heap.
@@ -76,7 +77,7 @@ impl Footprint {
         let wanted = [true, writes, writes && returns, frees, frees && returns];
         for (set, _) in self.sets().into_iter().zip(wanted).filter(|(_, wanted)| *wanted) {
             let set = Arc::make_mut(set);
-            set.extend(found.graph.named_sites(node).iter().map(|&site| site as usize));
+            found.graph.named_sites(node).iter().for_each(|&site| set.insert(site as usize));
             if found.graph.has_crowd(node) {
                 set.union_with(found.graph.crowd());
             }
@@ -96,6 +97,61 @@ impl Footprint {
     }
 }
 
+/// What the steps of a group do themselves. Each flag says whether a return may follow.
+struct Direct {
+    steps: Footprint,
+    calls_unknown: Option<bool>,
+    /// The other groups that it calls.
+    callees: Vec<(usize, bool)>,
+    catches: bool,
+    is_recursive: bool,
+}
+
+impl Direct {
+    fn new(
+        found: &PointsTo,
+        groups: &Groups,
+        codes: &[Option<Code>],
+        returning: &[FixedBitSet],
+        group: usize,
+        steps: Footprint,
+    ) -> Direct {
+        let members = groups.members(group);
+        let is_recursive = groups.is_recursive(members[0]);
+        let mut direct = Direct {
+            steps,
+            calls_unknown: None,
+            callees: Vec::new(),
+            catches: false,
+            is_recursive,
+        };
+        let mut steps = Vec::new();
+        for &member in members {
+            let routine = &found.routines[member];
+            let Some(code) = &codes[routine.function.index()] else { continue };
+            let returns = |block| returning[routine.function.index()].contains(block);
+            direct.catches |= code.catches;
+            let touched = found.touched[member].iter();
+            steps.extend(touched.map(|t| (found.graph.leader(t.sites), t.touch, returns(t.block))));
+            for (site, &(block, _)) in routine.calls.iter().zip(&code.calls) {
+                let callees = site.routines().map(|r| groups.of(r)).filter(|&other| other != group);
+                direct.callees.extend(callees.map(|callee| (callee, returns(block))));
+            }
+        }
+        direct.callees.sort_unstable();
+        direct.callees.dedup();
+        steps.sort_unstable();
+        steps.dedup();
+        for (sites, touch, returns) in steps {
+            match touch {
+                Touch::Unknown => direct.calls_unknown = direct.calls_unknown.max(Some(returns)),
+                touch => direct.steps.add(found, touch, sites, returns),
+            }
+        }
+        direct
+    }
+}
+
 fn include(set: &mut Arc<FixedBitSet>, more: &Arc<FixedBitSet>) {
     if Arc::ptr_eq(set, more) || set.is_subset(more) {
         *set = more.clone();
@@ -110,13 +166,14 @@ impl Effects {
         groups: &Groups,
         codes: &[Option<Code>],
         returning: &[FixedBitSet],
+        executor: &Executor,
     ) -> Effects {
         let empty = Footprint::new(found.sites.len());
         let mut effects = Effects {
             of_group: vec![empty.clone(); groups.count()],
             unknown: empty.clone(),
             all: empty.clone(),
-            nothing: empty.clone(),
+
             asynchronous: empty.written.clone(),
             heap: FixedBitSet::with_capacity(found.sites.len()),
             holders: FixedBitSet::with_capacity(found.sites.len()),
@@ -132,13 +189,16 @@ impl Effects {
         };
         effects.holders.extend((0..found.sites.len()).filter(holds_mortal));
         effects.unknown.add(found, Touch::Unknown, found.escaped, true);
+        let direct = executor.map(0..groups.count(), |group| {
+            Direct::new(found, groups, codes, returning, group, empty.clone())
+        });
         // A handler may end with `longjmp`, so what it writes comes back to every `setjmp`.
         let mut interrupts = empty;
         // The first pass finds what callbacks and handlers do, and the second passes that on.
         for _ in 0..1 + usize::from(found.roots.escaped.len() + found.roots.handlers.len() > 0) {
             for group in (0..groups.count()).rev() {
                 effects.of_group[group] =
-                    effects.collect(found, groups, codes, returning, group, &interrupts);
+                    effects.collect(found, groups.members(group), &direct[group], &interrupts);
             }
             for &routine in &found.roots.escaped {
                 effects.unknown.add_call(&effects.of_group[groups.of(routine)], true);
@@ -149,10 +209,10 @@ impl Effects {
         }
         effects.asynchronous = interrupts.written_on_return;
         // Locals drop out of footprints at their routines, so the whole is made from the steps.
-        for touched in found.touched.iter().flatten() {
-            effects.all.add(found, touched.touch, touched.sites, true);
+        for own in &direct {
+            effects.all.add_call(&own.steps, false);
         }
-        if found.roots.is_library {
+        if found.roots.is_library || direct.iter().any(|own| own.calls_unknown.is_some()) {
             effects.all.add(found, Touch::Unknown, found.escaped, true);
         }
         effects.find_hazards(found);
@@ -166,45 +226,16 @@ impl Effects {
     fn collect(
         &self,
         found: &PointsTo,
-        groups: &Groups,
-        codes: &[Option<Code>],
-        returning: &[FixedBitSet],
-        group: usize,
+        members: &[RoutineId],
+        direct: &Direct,
         interrupts: &Footprint,
     ) -> Footprint {
-        let mut own = self.nothing.clone();
-        let members: &[RoutineId] = groups.members(group);
-        let recursive = groups.is_recursive(members[0]);
-        let mut catches = false;
-        for &member in members {
-            let routine = &found.routines[member];
-            let Some(code) = &codes[routine.function.index()] else { continue };
-            let returns = |block| returning[routine.function.index()].contains(block);
-            catches |= code.catches;
-            let mut steps: Vec<_> = found.touched[member]
-                .iter()
-                .map(|t| (t.sites.index(), t.touch as u8, returns(t.block), t))
-                .collect();
-            steps.sort_unstable_by_key(|&(sites, touch, returns, _)| (sites, touch, returns));
-            steps.dedup_by_key(|&mut (sites, touch, returns, _)| (sites, touch, returns));
-            for (.., returns, touched) in steps {
-                match touched.touch {
-                    Touch::Unknown => own.add_call(&self.unknown, returns),
-                    touch => own.add(found, touch, touched.sites, returns),
-                }
-            }
-            let calls = routine.calls.iter().zip(&code.calls);
-            let mut callees: Vec<_> = calls
-                .flat_map(|(site, &(block, _))| site.routines().map(move |r| (groups.of(r), block)))
-                .map(|(group, block)| (group, returns(block)))
-                .collect();
-            callees.sort_unstable();
-            callees.dedup();
-            for (callee, returns) in callees.into_iter().filter(|&(callee, _)| callee != group) {
-                own.add_call(&self.of_group[callee], returns);
-            }
+        let mut own = direct.steps.clone();
+        direct.calls_unknown.inspect(|&returns| own.add_call(&self.unknown, returns));
+        for &(callee, returns) in &direct.callees {
+            own.add_call(&self.of_group[callee], returns);
         }
-        if catches {
+        if direct.catches {
             own.add_call(interrupts, true);
             own.written_on_return = own.written.clone();
             own.freed_on_return = own.freed.clone();
@@ -213,7 +244,7 @@ impl Effects {
         // unknown code.
         for site in members.iter().flat_map(|&member| found.routines[member].locals.clone()) {
             let reentered = !found.roots.escaped.is_empty() && found.sites[site as usize].outlives;
-            if !(reentered || recursive && found.sites[site as usize].escapes) {
+            if !(reentered || direct.is_recursive && found.sites[site as usize].escapes) {
                 let holding = own.sets().into_iter().filter(|set| set.contains(site as usize));
                 holding.for_each(|set| Arc::make_mut(set).remove(site as usize));
             }
@@ -239,9 +270,14 @@ impl Effects {
         };
         let crowd = found.graph.crowd().ones().fold(Hazards::default(), add);
         let of_set = |node: NodeId| {
+            if found.graph.leader(node) != node {
+                return Hazards::default();
+            }
             let start = if found.graph.has_crowd(node) { crowd } else { Hazards::default() };
             found.graph.named_sites(node).iter().map(|&site| site as usize).fold(start, add)
         };
-        self.hazards = found.graph.nodes().map(of_set).collect();
+        let of_leaders: Vec<_> = found.graph.nodes().map(of_set).collect();
+        self.hazards =
+            found.graph.nodes().map(|n| of_leaders[found.graph.leader(n).index()]).collect();
     }
 }

@@ -82,8 +82,8 @@ impl<'a> Setting<'a> {
         let start = Instant::now();
         let mut found = PointsTo::new(program, &codes, &models, cloning, &entries);
         let groups = Groups::new(found.routines.len(), |r| found.routines[r].callees().collect());
-        let effects = Effects::new(&found, &groups, &codes, &returning);
-        let initial = statics::initialize(program, options, &mut found, &effects);
+        let effects = Effects::new(&found, &groups, &codes, &returning, executor);
+        let initial = statics::initialize(program, options, &mut found, &effects, executor);
         let PointsTo { graph: sets, statics, sites, routines, roots, .. } = found;
         let mut setting = Setting {
             program,

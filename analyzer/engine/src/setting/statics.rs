@@ -5,10 +5,14 @@ use parfix_domains::{
 };
 use parfix_ir::{Datum, Global, GlobalId, Operand, Program};
 
+use runtime::Executor;
+
 use super::{Effects, LibraryObject, Site, SiteKind, StaticSites};
 use crate::Options;
 use crate::points_to::PointsTo;
 
+/// The objects of so many sites are made by one task.
+const BATCH: usize = 64;
 /// The size of a `FILE`, whose fields macros read.
 pub(crate) const STREAM_BYTES: u64 = 216;
 /// The tables of `<ctype.h>` take indices from -128 to 255.
@@ -44,6 +48,7 @@ pub(super) fn initialize(
     options: &Options,
     found: &mut PointsTo,
     effects: &Effects,
+    executor: &Executor,
 ) -> Map<Object> {
     let big_endian = program.target.big_endian;
     let word = u32::from(program.target.pointer_bytes);
@@ -59,9 +64,8 @@ pub(super) fn initialize(
             _ => {}
         }
     }
-    let mut initial = Map::default();
-    for number in 0..found.sites.len() {
-        let maker = Maker { sites: &found.sites, statics: found.statics, word, big_endian };
+    let maker = Maker { sites: &found.sites, statics: found.statics, word, big_endian };
+    let make = |number: usize| {
         let (written, changing) =
             (effects.all.written.contains(number), effects.asynchronous.contains(number));
         let site = &found.sites[number];
@@ -78,13 +82,26 @@ pub(super) fn initialize(
             }
             SiteKind::Function(_) => (anything(Size::exact(0)), true),
             _ if changing => (anything(Size::range(0, u128::MAX)), true),
-            _ => continue,
+            _ => return None,
         };
-        let site = &mut found.sites[number];
         if changing && !fixed {
             let fill = if site.takes_garbage { Fill::TOP } else { Fill::ANY };
-            site.fixed = Some(Object::new(object.size, Contents::filled(fill, big_endian)));
-        } else if fixed {
+            return Some((
+                number,
+                Object::new(object.size, Contents::filled(fill, big_endian)),
+                true,
+            ));
+        }
+        Some((number, object, fixed))
+    };
+    let count = found.sites.len();
+    let batch = |start| (start..count.min(start + BATCH)).filter_map(make).collect::<Vec<_>>();
+    let mut initial = Map::default();
+    for (number, object, fixed) in
+        executor.map((0..count).step_by(BATCH), batch).into_iter().flatten()
+    {
+        let site = &mut found.sites[number];
+        if fixed {
             site.fixed = Some(object);
         } else if let Some(id) = site.address.targets.only() {
             initial.insert(id, object);
@@ -182,6 +199,7 @@ impl Maker<'_> {
             );
         };
         let mut contents = Contents::filled(Fill::ZERO, self.big_endian);
+        contents.reserve_scalars(data.len());
         for datum in data {
             match datum {
                 Datum::Bytes { offset, bytes } => contents.append_bytes(*offset as i64, bytes),

@@ -43,10 +43,10 @@ pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()>
     field(out, "coverage", &report.summary.coverage)?;
     field(out, "merged_functions", &report.analysis.merged_functions)?;
     write!(out, "  \"findings\": [")?;
-    for (index, entry) in report.listed.iter().enumerate() {
+    report.write_each(&report.listed, out, |index, entry, out| {
         write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        serde_json::to_writer(&mut *out, &finding(report, entry))?;
-    }
+        Ok(serde_json::to_writer(out, &finding(report, entry))?)
+    })?;
     writeln!(out, "{}]\n}}", if report.listed.is_empty() { "" } else { "\n  " })
 }
 

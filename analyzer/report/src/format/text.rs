@@ -25,7 +25,8 @@ pub(super) fn write(report: &Report<'_>, color: bool, out: &mut impl Write) -> i
         false => (Renderer::plain(), Style::new(), Style::new()),
     };
     let writer = Writer { report, renderer, gutter };
-    report.by_severity().try_for_each(|finding| writer.diagnostic(finding, out))?;
+    let findings: Vec<_> = report.by_severity().collect();
+    report.write_each(&findings, out, |_, finding, out| writer.diagnostic(finding, out))?;
     for line in report.summary_lines() {
         writeln!(out, "{style}{line}{style:#}")?;
         style = Style::new();
