@@ -23,7 +23,7 @@ pub use contents::{Contents, Length};
 pub use fill::Fill;
 pub use float::{Float, Orderings};
 pub use int::{Arithmetic, Int, Relation, Sign};
-pub use map::{Change, Map, Patch, Pick};
+pub use map::{Change, Map, Marked, Patch, Pick, SiteMask};
 pub use merge::{Merge, Truth};
 pub use object::{Object, Size, StringLength};
 pub use offset::Offset;

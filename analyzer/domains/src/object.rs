@@ -1,6 +1,6 @@
 //! An object: its size, its bytes, and where a string in it ends.
 
-use crate::{Contents, Fill, Length, Merge, Offset, Pointer, Truth, Value};
+use crate::{Contents, Fill, Length, Marked, Merge, Offset, Pointer, SiteMask, Truth, Value};
 
 /// A number of bytes in `lo..=hi`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -186,11 +186,9 @@ impl Object {
         Object { size, contents, terminator, ends_with_zero: false }
     }
 
-    /// The same after any of its bytes may have been set to one of `fill`, unless that is itself.
-    pub fn blurred(&self, fill: Fill) -> Option<Object> {
-        let same =
-            self.terminator.is_none() && !self.ends_with_zero && self.contents.is_blurred(fill);
-        (!same).then(|| Object::new(self.size, self.contents.blurred(fill)))
+    /// The same after any of its bytes may have been set to anything, unless that is itself.
+    pub fn blurred(&self) -> Option<Object> {
+        self.is_detailed().then(|| Object::new(self.size, self.contents.blurred(Fill::ANY)))
     }
 
     /// The same with each pointer replaced by what `replace` gives, or `None` if it gives nothing.
@@ -285,5 +283,17 @@ impl Object {
         let end = at.hi() + bytes;
         self.terminator = self.terminator.filter(|zero| end <= zero.lo || zero.hi < at.lo());
         self.ends_with_zero &= bytes < room || end < self.size.lo;
+    }
+}
+
+impl Marked for Object {
+    #[inline]
+    fn is_detailed(&self) -> bool {
+        self.terminator.is_some() || self.ends_with_zero || !self.contents.is_blurred(Fill::ANY)
+    }
+
+    #[inline]
+    fn targets(&self) -> SiteMask {
+        self.contents.pointers().map(|pointer| pointer.targets.mask()).collect()
     }
 }

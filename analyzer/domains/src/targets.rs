@@ -8,6 +8,8 @@ use dashmap::DashMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::SiteMask;
+
 /// Which of the objects of one allocation site a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Age {
@@ -80,6 +82,7 @@ const INTERNED: u32 = 1 << 31;
 struct Set {
     members: &'static [ObjectId],
     hash: u64,
+    mask: SiteMask,
 }
 
 static SETS: boxcar::Vec<Set> = boxcar::Vec::new();
@@ -118,6 +121,16 @@ impl Targets {
             ..INTERNED => std::slice::from_ref(&self.0),
             u32::MAX => &[],
             number => SETS[(number ^ INTERNED) as usize].members,
+        }
+    }
+
+    /// The sites of the members.
+    #[inline]
+    pub fn mask(self) -> SiteMask {
+        match self.0.0 {
+            ..INTERNED => SiteMask::of(self.0),
+            u32::MAX => SiteMask::default(),
+            number => SETS[(number ^ INTERNED) as usize].mask,
         }
     }
 
@@ -167,7 +180,8 @@ fn intern(objects: &[ObjectId]) -> u32 {
     }
     let members: &'static [ObjectId] = Vec::leak(objects.to_vec());
     let hash = FxBuildHasher.hash_one(members);
-    *NUMBERS.entry(members).or_insert_with(|| SETS.push(Set { members, hash }) as u32)
+    let mask = members.iter().copied().map(SiteMask::of).collect();
+    *NUMBERS.entry(members).or_insert_with(|| SETS.push(Set { members, hash, mask }) as u32)
 }
 
 impl Hash for Targets {

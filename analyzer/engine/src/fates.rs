@@ -5,7 +5,7 @@
 //! renamings, and a caller applies them to its own pointers when the call returns.
 
 use fixedbitset::FixedBitSet;
-use parfix_domains::{Age, Object, ObjectId, Pointer, Scalar, Targets, Value};
+use parfix_domains::{Age, Object, ObjectId, Pointer, Scalar, SiteMask, Targets, Value};
 use smallvec::SmallVec;
 use triomphe::Arc;
 
@@ -35,6 +35,8 @@ struct Log {
     filter: [u64; 4],
     /// The sites of which any object may have been freed. Never an empty set.
     freed: Option<Arc<FixedBitSet>>,
+    /// The sites of both.
+    sites: SiteMask,
 }
 
 impl FromIterator<(ObjectId, Fate)> for Fates {
@@ -61,6 +63,11 @@ impl Fates {
         self.0.is_none()
     }
 
+    /// The sites of the objects that did not just stay.
+    pub(crate) fn sites(&self) -> SiteMask {
+        self.0.as_ref().map(|log| log.sites).unwrap_or_default()
+    }
+
     /// What may have happened on either of two paths.
     pub(crate) fn join(&self, other: &Fates) -> Fates {
         if self == other { self.clone() } else { self.combine(other, |_, a, b| a | b) }
@@ -80,8 +87,9 @@ impl Fates {
         })
     }
 
-    pub(crate) fn may_stay(&self, object: ObjectId) -> bool {
-        self.of(object) & STAYS != 0
+    /// The objects that no longer have their names.
+    pub(crate) fn gone(&self) -> impl Iterator<Item = ObjectId> {
+        self.entries().iter().filter(|entry| entry.1 & STAYS == 0).map(|entry| entry.0)
     }
 
     pub(crate) fn retain(&mut self, keep: impl Fn(ObjectId) -> bool) {
@@ -94,6 +102,9 @@ impl Fates {
     /// The renamed pointer, unless it is the same.
     #[inline]
     pub(crate) fn rename(&self, pointer: &Pointer) -> Option<Pointer> {
+        if !pointer.targets.mask().meets(self.sites()) {
+            return None;
+        }
         let targets = pointer.targets.as_slice();
         let is_freed = |sites: &Arc<FixedBitSet>| {
             targets.iter().any(|id| id.age() != Age::Dead && sites.contains(id.site() as usize))
@@ -140,9 +151,11 @@ impl Fates {
         for site in entries.iter().map(|entry| entry.0.site() as usize) {
             filter[site / 64 % 4] |= 1 << (site % 64);
         }
+        let logged = entries.iter().map(|entry| SiteMask::of(entry.0));
+        let sites = logged.chain(freed.as_deref().map(SiteMask::of_set)).collect();
         Fates(
             (!entries.is_empty() || freed.is_some())
-                .then(|| Arc::new(Log { entries, filter, freed })),
+                .then(|| Arc::new(Log { entries, filter, freed, sites })),
         )
     }
 

@@ -1,7 +1,7 @@
 //! The objects of a state.
 
 use fixedbitset::FixedBitSet;
-use parfix_domains::{Age, Change, Fill, Map, Merge, Object, ObjectId, Pick, Value};
+use parfix_domains::{Age, Change, Map, Merge, Object, ObjectId, Pick, Value};
 
 use crate::fates::{AGES, Fates};
 use crate::setting::{Setting, SiteId};
@@ -49,7 +49,9 @@ pub(crate) fn rename(
     wanted: impl Fn(SiteId) -> bool,
 ) {
     if !fates.is_empty() {
-        objects.change_sites(&setting.effects.holders, |id, object| match wanted(id.site()) {
+        objects.change_holders(&setting.effects.holders, fates.sites(), |id, object| match wanted(
+            id.site(),
+        ) {
             true => fates.rename_in(object).map_or(Change::Keep, Change::Replace),
             false => Change::Keep,
         });
@@ -68,18 +70,20 @@ pub(crate) fn rename(
 
 /// Forgets what the objects of the `written` sites hold.
 pub(crate) fn blur(objects: &mut Objects, written: &FixedBitSet) {
-    objects.change_sites(written, |_, object| {
-        object.blurred(Fill::ANY).map_or(Change::Keep, Change::Replace)
+    objects.change_detailed(written, |_, object| {
+        object.blurred().map_or(Change::Keep, Change::Replace)
     });
 }
 
-/// Forgets what the objects of a few sites hold.
-pub(crate) fn blur_each(objects: &mut Objects, sites: impl Iterator<Item = SiteId>) {
-    for id in sites.flat_map(|site| [Age::Recent, Age::Old].map(|age| ObjectId::new(site, age))) {
-        if let Some(blurred) = objects.get(id).and_then(|object| object.blurred(Fill::ANY)) {
-            objects.insert(id, blurred);
-        }
-    }
+/// Forgets what the objects of some sites hold. The sites are sorted.
+pub(crate) fn blur_each(
+    objects: &mut Objects,
+    sites: impl DoubleEndedIterator<Item = SiteId> + Clone,
+) {
+    let Some(last) = sites.clone().next_back() else { return };
+    let mut set = FixedBitSet::with_capacity(last as usize + 1);
+    sites.for_each(|site| set.insert(site as usize));
+    blur(objects, &set);
 }
 
 /// Moves the recent object of `site` among its old ones. Returns whether there was one.

@@ -61,11 +61,6 @@ impl Contents {
             && !self.crosses_smear(&cell.smear())
     }
 
-    fn under_cells(&self) -> Contents {
-        let (runs, smears) = (self.runs.clone(), self.smears.clone());
-        Contents { cells: SmallVec::new(), runs, smears, big_endian: self.big_endian }
-    }
-
     /// The parts of `cell` that no cell of `self` covers.
     fn uncovered(&self, cell: &Cell) -> SmallVec<[Cell; 2]> {
         let mut parts = SmallVec::new();

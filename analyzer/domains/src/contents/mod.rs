@@ -24,7 +24,7 @@ const MAX_SMEARS: usize = 32;
 const MAX_RUNS: usize = 96;
 
 /// What the bytes of an object may hold, from offset 0 on. Accesses are within bounds.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Contents {
     /// Sorted and disjoint.
     cells: SmallVec<[Cell; 1]>,
@@ -54,6 +54,14 @@ struct Smear {
     at: Offset,
     bytes: u32,
     value: Value,
+}
+
+impl Clone for Contents {
+    /// A derived one would copy the cells one by one.
+    #[inline]
+    fn clone(&self) -> Contents {
+        Contents { cells: SmallVec::from_slice(&self.cells), ..self.under_cells() }
+    }
 }
 
 impl Cell {
@@ -185,6 +193,12 @@ impl Contents {
             value.scalar = replaced(value).unwrap_or(value.scalar);
         }
         Some(contents)
+    }
+
+    #[inline]
+    fn under_cells(&self) -> Contents {
+        let (runs, smears) = (SmallVec::from_slice(&self.runs), self.smears.clone());
+        Contents { cells: SmallVec::new(), runs, smears, big_endian: self.big_endian }
     }
 
     /// The positions in `cells` of those that share a byte with `range`.

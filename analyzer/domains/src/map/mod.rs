@@ -4,6 +4,7 @@
 //! cost what differs and not the size of the maps. A key set has one shape, so equality and hashing
 //! do not depend on history.
 
+mod marks;
 mod tree;
 
 use std::hash::{Hash, Hasher};
@@ -12,7 +13,9 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 use triomphe::Arc;
 
-use self::tree::Tree;
+pub use self::marks::{Marked, SiteMask};
+use self::marks::{Marks, Share, share};
+use self::tree::{Node, Tree};
 use crate::ObjectId;
 
 /// A map that is cloned in constant time.
@@ -41,48 +44,45 @@ pub enum Change<V> {
 
 /// The steps that turn one map into another.
 #[derive(Debug)]
-pub struct Patch<V>(Vec<(ObjectId, Option<Arc<V>>)>);
+pub struct Patch<V>(Vec<(ObjectId, Option<Arc<Node<V>>>)>);
 
 impl<V> Patch<V> {
     /// Each key with its new value, or with none if it goes.
     pub fn steps(&self) -> impl Iterator<Item = (ObjectId, Option<&V>)> {
-        self.0.iter().map(|(key, value)| (*key, value.as_deref()))
+        self.0.iter().map(|(key, value)| (*key, value.as_ref().map(|node| &node.inner)))
     }
 }
 
-impl<V> Map<V> {
+impl<V: Marked> Map<V> {
     /// The value of `key`.
     #[inline]
     pub fn get(&self, key: ObjectId) -> Option<&V> {
         let mut tree = self.0.as_ref()?;
         loop {
             match tree {
-                Tree::Leaf(found, value) => return (*found == key).then_some(value),
-                Tree::Branch(label, sides) => tree = &sides[usize::from(key.bits() >= *label)],
-            }
-        }
-    }
-
-    /// The value of `key`, to change. Only the shared nodes on its path are copied.
-    pub fn get_mut(&mut self, key: ObjectId) -> Option<&mut V>
-    where
-        V: Clone,
-    {
-        self.get(key)?;
-        let mut tree = self.0.as_mut()?;
-        loop {
-            match tree {
-                Tree::Leaf(_, value) => return Some(Arc::make_mut(value)),
+                Tree::Leaf(found, value) => return (*found == key).then_some(&value.inner),
                 Tree::Branch(label, sides) => {
-                    tree = &mut Arc::make_mut(sides)[usize::from(key.bits() >= *label)];
+                    tree = &sides.inner[usize::from(key.bits() >= *label)]
                 }
             }
         }
     }
 
+    /// Changes the value of `key`, if it has one. Only the shared nodes on its path are copied.
+    pub fn update(&mut self, key: ObjectId, change: impl FnOnce(&mut V))
+    where
+        V: Clone,
+    {
+        if self.get(key).is_some()
+            && let Some(tree) = &mut self.0
+        {
+            tree.update(key, change);
+        }
+    }
+
     /// Binds `key`.
     pub fn insert(&mut self, key: ObjectId, value: V) {
-        self.insert_shared(key, Arc::new(value));
+        self.insert_leaf(Tree::leaf(key, value));
     }
 
     /// Unbinds `key`.
@@ -112,30 +112,46 @@ impl<V> Map<V> {
 
     /// Keeps, removes or replaces each binding.
     pub fn change(&mut self, change: impl FnMut(ObjectId, &V) -> Change<V>) {
-        self.change_unless(|_| None, change);
+        self.change_unless(|_, _| None, change);
     }
 
-    /// Like [`change`](Self::change), for the objects of `sites` alone. It costs little if they are few.
-    pub fn change_sites(
+    /// Like [`change`](Self::change), for the detailed objects of `sites` alone.
+    pub fn change_detailed(
         &mut self,
         sites: &FixedBitSet,
         change: impl FnMut(ObjectId, &V) -> Change<V>,
     ) {
-        self.change_unless(|range| (!has_any(sites, range)).then_some(Change::Keep), change);
+        let skip = |range, marks: &Marks| share(sites, range, marks.detailed) == Share::None;
+        self.change_unless(|range, marks| skip(range, marks).then_some(Change::Keep), change);
     }
 
-    /// Keeps the objects of `sites` alone. It costs little if they are few.
+    /// Like [`change`](Self::change), for those objects of `sites` that may point into `targets`.
+    pub fn change_holders(
+        &mut self,
+        sites: &FixedBitSet,
+        targets: SiteMask,
+        change: impl FnMut(ObjectId, &V) -> Change<V>,
+    ) {
+        let skip = |range, marks: &Marks| {
+            !marks.targets.meets(targets) || share(sites, range, marks.present) == Share::None
+        };
+        self.change_unless(|range, marks| skip(range, marks).then_some(Change::Keep), change);
+    }
+
+    /// Keeps the objects of `sites` alone.
     pub fn restrict(&mut self, sites: &FixedBitSet) {
-        self.change_unless(
-            |range| (!has_any(sites, range)).then_some(Change::Remove),
-            |_, _| Change::Keep,
-        );
+        let decide = |range, marks: &Marks| match share(sites, range, marks.present) {
+            Share::None => Some(Change::Remove),
+            Share::Unknown => None,
+            Share::All => Some(Change::Keep),
+        };
+        self.change_unless(decide, |_, _| Change::Keep);
     }
 
     /// `skip` may decide for all the objects of a range of sites at once.
     fn change_unless(
         &mut self,
-        skip: impl Fn(Range<usize>) -> Option<Change<Tree<V>>>,
+        skip: impl Fn(Range<usize>, &Marks) -> Option<Change<Tree<V>>>,
         mut change: impl FnMut(ObjectId, &V) -> Change<V>,
     ) {
         match self.0.as_ref().map(|tree| tree.change(&skip, &mut change)) {
@@ -147,7 +163,7 @@ impl<V> Map<V> {
 
     /// Visits the bindings in the order of their keys.
     pub fn for_each<'a>(&'a self, mut visit: impl FnMut(ObjectId, &'a V)) {
-        self.0.iter().for_each(|tree| tree.leaves(&mut |key, value| visit(key, value)));
+        self.0.iter().for_each(|tree| tree.leaves(&mut |key, value| visit(key, &value.inner)));
     }
 
     /// The steps from `self` to `new`. A binding that is equal but not shared may be among them.
@@ -161,7 +177,7 @@ impl<V> Map<V> {
     pub fn apply(&mut self, patch: &Patch<V>) {
         for (key, value) in &patch.0 {
             match value {
-                Some(value) => self.insert_shared(*key, value.clone()),
+                Some(value) => self.insert_leaf(Tree::Leaf(*key, value.clone())),
                 None => self.remove(*key),
             }
         }
@@ -175,24 +191,11 @@ impl<V> Map<V> {
         }
     }
 
-    fn insert_shared(&mut self, key: ObjectId, value: Arc<V>) {
+    fn insert_leaf(&mut self, leaf: Tree<V>) {
         match &mut self.0 {
-            Some(tree) => tree.insert(Tree::Leaf(key, value)),
-            None => self.0 = Some(Tree::Leaf(key, value)),
+            Some(tree) => tree.insert(leaf),
+            None => self.0 = Some(leaf),
         }
-    }
-}
-
-/// Whether a set has a member in `range`, whose length is a power of two that divides its start.
-#[inline]
-fn has_any(sites: &FixedBitSet, range: Range<usize>) -> bool {
-    const WORD: usize = usize::BITS as usize;
-    let words = sites.as_slice().get(range.start / WORD..).unwrap_or_default();
-    match range.len() {
-        bits @ ..WORD => {
-            words.first().is_some_and(|word| word >> (range.start % WORD) & ((1 << bits) - 1) != 0)
-        }
-        bits => words.iter().take(bits / WORD).any(|&word| word != 0),
     }
 }
 
@@ -217,7 +220,7 @@ impl<V: PartialEq> PartialEq for Map<V> {
 
 impl<V: Eq> Eq for Map<V> {}
 
-impl<V: Hash> Hash for Map<V> {
+impl<V: Marked + Hash> Hash for Map<V> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.for_each(|key, value| (key, value).hash(state));
     }

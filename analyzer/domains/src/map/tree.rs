@@ -4,14 +4,22 @@ use std::ops::Range;
 
 use triomphe::Arc;
 
-use super::{Change, Pick};
+use super::marks::Marks;
+use super::{Change, Marked, Pick};
 use crate::ObjectId;
 
 #[derive(Debug)]
 pub(super) enum Tree<V> {
-    Leaf(ObjectId, Arc<V>),
+    Leaf(ObjectId, Arc<Node<V>>),
     /// The first word is the common prefix of the keys, followed by a one at the branching bit.
-    Branch(u32, Arc<[Tree<V>; 2]>),
+    Branch(u32, Arc<Node<[Tree<V>; 2]>>),
+}
+
+/// A value or two subtrees, with their marks.
+#[derive(Clone, Debug)]
+pub(super) struct Node<T> {
+    marks: Marks,
+    pub(super) inner: T,
 }
 
 impl<V> Clone for Tree<V> {
@@ -43,7 +51,37 @@ enum Pair<'a, V> {
     Disjoint,
 }
 
+impl<V> Node<[Tree<V>; 2]> {
+    #[inline]
+    fn change_side(&mut self, at: usize, change: impl FnOnce(&mut Tree<V>)) {
+        change(&mut self.inner[at]);
+        self.marks = self.inner[0].marks().union(self.inner[1].marks());
+    }
+}
+
 impl<V> Tree<V> {
+    #[inline]
+    pub(super) fn leaf(key: ObjectId, value: V) -> Self
+    where
+        V: Marked,
+    {
+        Tree::Leaf(key, Arc::new(Node { marks: Marks::of(key, &value), inner: value }))
+    }
+
+    #[inline]
+    fn branch(label: u32, sides: [Self; 2]) -> Self {
+        let marks = sides[0].marks().union(sides[1].marks());
+        Tree::Branch(label, Arc::new(Node { marks, inner: sides }))
+    }
+
+    #[inline]
+    fn marks(&self) -> &Marks {
+        match self {
+            Tree::Leaf(_, node) => &node.marks,
+            Tree::Branch(_, node) => &node.marks,
+        }
+    }
+
     #[inline]
     fn label(&self) -> u32 {
         match self {
@@ -74,14 +112,17 @@ impl<V> Tree<V> {
     fn pair<'a>(&'a self, other: &'a Self) -> Pair<'a, V> {
         match (self, other) {
             _ if self.is(other) => Pair::Shared,
-            (Tree::Leaf(j, a), Tree::Leaf(k, b)) if j == k => Pair::Leaves(*j, a, b),
-            (Tree::Branch(p, a), Tree::Branch(q, b)) if p == q => Pair::Branches(a, b),
+            (Tree::Leaf(j, a), Tree::Leaf(k, b)) if j == k => Pair::Leaves(*j, &a.inner, &b.inner),
+            (Tree::Branch(p, a), Tree::Branch(q, b)) if p == q => {
+                Pair::Branches(&a.inner, &b.inner)
+            }
             (Tree::Branch(label, sides), _) if self.height() > other.height() => {
                 side(*label, other.label())
-                    .map_or(Pair::Disjoint, |at| Pair::RightInside(sides, at))
+                    .map_or(Pair::Disjoint, |at| Pair::RightInside(&sides.inner, at))
             }
             (_, Tree::Branch(label, sides)) if other.height() > self.height() => {
-                side(*label, self.label()).map_or(Pair::Disjoint, |at| Pair::LeftInside(sides, at))
+                side(*label, self.label())
+                    .map_or(Pair::Disjoint, |at| Pair::LeftInside(&sides.inner, at))
             }
             _ => Pair::Disjoint,
         }
@@ -91,12 +132,12 @@ impl<V> Tree<V> {
     fn link(a: Self, b: Self) -> Self {
         let bit = 1 << (a.label() ^ b.label()).ilog2();
         let label = a.label() & !(bit - 1) | bit;
-        Tree::Branch(label, Arc::new(if a.label() & bit == 0 { [a, b] } else { [b, a] }))
+        Tree::branch(label, if a.label() & bit == 0 { [a, b] } else { [b, a] })
     }
 
     fn with_side(&self, sides: &[Self; 2], at: usize, new: Self) -> Self {
         let other = sides[1 - at].clone();
-        Tree::Branch(self.label(), Arc::new(if at == 0 { [new, other] } else { [other, new] }))
+        Tree::branch(self.label(), if at == 0 { [new, other] } else { [other, new] })
     }
 
     pub(super) fn insert(&mut self, leaf: Self) {
@@ -104,15 +145,33 @@ impl<V> Tree<V> {
             Tree::Leaf(key, _) if key.bits() == leaf.label() => *self = leaf,
             Tree::Branch(label, sides) if side(*label, leaf.label()).is_some() => {
                 let at = usize::from(leaf.label() >= *label);
-                Arc::make_mut(sides)[at].insert(leaf);
+                Arc::make_mut(sides).change_side(at, |tree| tree.insert(leaf));
             }
             _ => *self = Tree::link(self.clone(), leaf),
         }
     }
 
+    /// Changes the value of `key`, which is bound.
+    pub(super) fn update(&mut self, key: ObjectId, change: impl FnOnce(&mut V))
+    where
+        V: Marked + Clone,
+    {
+        match self {
+            Tree::Leaf(_, node) => {
+                let node = Arc::make_mut(node);
+                change(&mut node.inner);
+                node.marks = Marks::of(key, &node.inner);
+            }
+            Tree::Branch(label, node) => {
+                let at = usize::from(key.bits() >= *label);
+                Arc::make_mut(node).change_side(at, |tree| tree.update(key, change));
+            }
+        }
+    }
+
     pub(super) fn without(&self, key: ObjectId) -> Option<Self> {
-        let Tree::Branch(label, sides) = self else { return None };
-        let at = usize::from(key.bits() >= *label);
+        let Tree::Branch(label, node) = self else { return None };
+        let (at, sides) = (usize::from(key.bits() >= *label), &node.inner);
         Some(match sides[at].without(key) {
             Some(rest) => self.with_side(sides, at, rest),
             None => sides[1 - at].clone(),
@@ -124,13 +183,16 @@ impl<V> Tree<V> {
         &self,
         other: &Self,
         pick: &mut impl FnMut(ObjectId, &V, &V) -> Pick<V>,
-    ) -> Option<Self> {
+    ) -> Option<Self>
+    where
+        V: Marked,
+    {
         match self.pair(other) {
             Pair::Shared => None,
             Pair::Leaves(key, a, b) => match pick(key, a, b) {
                 Pick::Left => None,
                 Pick::Right => Some(other.clone()),
-                Pick::New(value) => Some(Tree::Leaf(key, Arc::new(value))),
+                Pick::New(value) => Some(Tree::leaf(key, value)),
             },
             Pair::Branches(a, b) => {
                 let merged = [a[0].merge(&b[0], pick), a[1].merge(&b[1], pick)];
@@ -145,7 +207,7 @@ impl<V> Tree<V> {
                         left.unwrap_or_else(|| a[0].clone()),
                         right.unwrap_or_else(|| a[1].clone()),
                     ];
-                    Some(Tree::Branch(self.label(), Arc::new(sides)))
+                    Some(Tree::branch(self.label(), sides))
                 }
             }
             Pair::RightInside(sides, at) => {
@@ -171,29 +233,33 @@ impl<V> Tree<V> {
 
     pub(super) fn change(
         &self,
-        skip: &impl Fn(Range<usize>) -> Option<Change<Self>>,
+        skip: &impl Fn(Range<usize>, &Marks) -> Option<Change<Self>>,
         change: &mut impl FnMut(ObjectId, &V) -> Change<V>,
-    ) -> Change<Self> {
+    ) -> Change<Self>
+    where
+        V: Marked,
+    {
         let spread = self.height().saturating_sub(1) | self.height();
         let [first, last] = [self.label() & !spread, self.label() | spread]
             .map(|bits| bits as usize >> ObjectId::AGE_BITS);
-        if let Some(skipped) = skip(first..last + 1) {
+        if let Some(skipped) = skip(first..last + 1, self.marks()) {
             return skipped;
         }
         match self {
-            Tree::Leaf(key, value) => match change(*key, value) {
+            Tree::Leaf(key, value) => match change(*key, &value.inner) {
                 Change::Keep => Change::Keep,
                 Change::Remove => Change::Remove,
-                Change::Replace(value) => Change::Replace(Tree::Leaf(*key, Arc::new(value))),
+                Change::Replace(value) => Change::Replace(Tree::leaf(*key, value)),
             },
-            Tree::Branch(label, sides) => {
+            Tree::Branch(label, node) => {
+                let sides = &node.inner;
                 let changes = [sides[0].change(skip, change), sides[1].change(skip, change)];
                 if matches!(changes, [Change::Keep, Change::Keep]) {
                     return Change::Keep;
                 }
                 let [left, right] = changes;
                 match (left.applied(&sides[0]), right.applied(&sides[1])) {
-                    (Some(a), Some(b)) => Change::Replace(Tree::Branch(*label, Arc::new([a, b]))),
+                    (Some(a), Some(b)) => Change::Replace(Tree::branch(*label, [a, b])),
                     (Some(only), None) | (None, Some(only)) => Change::Replace(only),
                     (None, None) => Change::Remove,
                 }
@@ -201,17 +267,17 @@ impl<V> Tree<V> {
         }
     }
 
-    pub(super) fn leaves<'a>(&'a self, visit: &mut impl FnMut(ObjectId, &'a Arc<V>)) {
+    pub(super) fn leaves<'a>(&'a self, visit: &mut impl FnMut(ObjectId, &'a Arc<Node<V>>)) {
         match self {
             Tree::Leaf(key, value) => visit(*key, value),
-            Tree::Branch(_, sides) => sides.iter().for_each(|tree| tree.leaves(visit)),
+            Tree::Branch(_, sides) => sides.inner.iter().for_each(|tree| tree.leaves(visit)),
         }
     }
 
     pub(super) fn differences(
         old: Option<&Self>,
         new: Option<&Self>,
-        found: &mut Vec<(ObjectId, Option<Arc<V>>)>,
+        found: &mut Vec<(ObjectId, Option<Arc<Node<V>>>)>,
     ) {
         let (Some(a), Some(b)) = (old, new) else {
             old.inspect(|old| old.leaves(&mut |key, _| found.push((key, None))));

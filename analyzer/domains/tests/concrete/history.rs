@@ -155,13 +155,12 @@ impl History {
     }
 
     fn blur(&mut self, rng: &mut Rng) {
-        let (fill, byte) =
-            pick(rng, &[(Fill::ANY, Some(0)), (Fill::ANY, Some(9)), (Fill::TOP, None)]);
+        let byte = pick(rng, &[Some(0), Some(9)]);
         for old in self.members.iter_mut().flatten().filter(|_| rng.bool()) {
             *old = byte;
         }
-        self.object = self.object.blurred(fill).unwrap_or_else(|| self.object.clone());
-        self.step = format!("blur {fill:?}");
+        self.object = self.object.blurred().unwrap_or_else(|| self.object.clone());
+        self.step = "blur".to_owned();
     }
 
     pub(crate) fn merge(&mut self, rng: &mut Rng, other: &History) {

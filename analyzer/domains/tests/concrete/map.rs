@@ -4,33 +4,52 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
 use fastrand::Rng;
-use parfix_domains::{Age, Change, Map, ObjectId, Pick};
+use fixedbitset::FixedBitSet;
+use parfix_domains::{Age, Change, Map, Marked, ObjectId, Pick, SiteMask};
 
 use crate::{pick, trials};
 
-type Model = BTreeMap<ObjectId, u8>;
+type Model = BTreeMap<ObjectId, Byte>;
+
+/// It is detailed if it is odd, and points to the site with its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Byte(u8);
+
+impl Marked for Byte {
+    fn is_detailed(&self) -> bool {
+        self.0 % 2 == 1
+    }
+
+    fn targets(&self) -> SiteMask {
+        SiteMask::of(id(self.0.into()))
+    }
+}
+
+fn id(site: u32) -> ObjectId {
+    ObjectId::new(site, Age::Recent)
+}
 
 fn key(rng: &mut Rng) -> ObjectId {
     let site = pick(rng, &[0, 0, 0, 64, 1 << 20, (1 << 29) - 8]) + rng.u32(..8);
     ObjectId::new(site, pick(rng, &[Age::Recent, Age::Old, Age::Dead]))
 }
 
-fn build(bindings: impl IntoIterator<Item = (ObjectId, u8)>) -> Map<u8> {
+fn build(bindings: impl IntoIterator<Item = (ObjectId, Byte)>) -> Map<Byte> {
     let mut map = Map::default();
     bindings.into_iter().for_each(|(key, value)| map.insert(key, value));
     map
 }
 
-fn maximum(_: ObjectId, a: &u8, b: &u8) -> Pick<u8> {
+fn maximum(_: ObjectId, a: &Byte, b: &Byte) -> Pick<Byte> {
     match a >= b {
         true => Pick::Left,
-        false if b.is_multiple_of(2) => Pick::Right,
+        false if b.0.is_multiple_of(2) => Pick::Right,
         false => Pick::New(*b),
     }
 }
 
-fn step(rng: &mut Rng, (map, model): &mut (Map<u8>, Model), other: &(Map<u8>, Model)) {
-    let (key, value) = (key(rng), rng.u8(..6));
+fn step(rng: &mut Rng, (map, model): &mut (Map<Byte>, Model), other: &(Map<Byte>, Model)) {
+    let (key, value) = (key(rng), Byte(rng.u8(..6)));
     match rng.u8(..12) {
         0..6 => {
             map.insert(key, value);
@@ -41,7 +60,11 @@ fn step(rng: &mut Rng, (map, model): &mut (Map<u8>, Model), other: &(Map<u8>, Mo
             map.remove(key);
             model.remove(&key);
         }
-        8 => map.get_mut(key).into_iter().chain(model.get_mut(&key)).for_each(|old| *old = value),
+        8 => {
+            let key = model.range(key..).next().map_or(key, |(key, _)| *key);
+            map.update(key, |old| *old = value);
+            model.entry(key).and_modify(|old| *old = value);
+        }
         9 => {
             map.merge(&other.0, maximum);
             for (key, new) in &other.1 {
@@ -49,13 +72,13 @@ fn step(rng: &mut Rng, (map, model): &mut (Map<u8>, Model), other: &(Map<u8>, Mo
             }
         }
         10 => {
-            map.change(|_, old| match *old {
+            map.change(|_, old| match old.0 {
                 0 => Change::Remove,
                 1 => Change::Replace(value),
                 _ => Change::Keep,
             });
-            model.retain(|_, old| *old != 0);
-            model.values_mut().filter(|old| **old == 1).for_each(|old| *old = value);
+            model.retain(|_, old| old.0 != 0);
+            model.values_mut().filter(|old| old.0 == 1).for_each(|old| *old = value);
         }
         _ => {
             map.apply(&map.patch_to(&other.0));
@@ -64,11 +87,27 @@ fn step(rng: &mut Rng, (map, model): &mut (Map<u8>, Model), other: &(Map<u8>, Mo
     }
 }
 
+fn searches_find_what_they_should(rng: &mut Rng, (map, model): &(Map<Byte>, Model)) {
+    let sites: FixedBitSet = (0..rng.usize(..140)).filter(|_| rng.u8(..4) > 0).collect();
+    let inside = || model.iter().filter(|(key, _)| sites.contains(key.site() as usize));
+    let (mut kept, target, mut found) = (map.clone(), rng.u8(..6), [Vec::new(), Vec::new()]);
+    let mut note = |list: usize, key| {
+        found[list].push(key);
+        Change::Keep
+    };
+    kept.change_detailed(&sites, |key, _| note(0, key));
+    kept.change_holders(&sites, SiteMask::of(id(target.into())), |key, _| note(1, key));
+    assert!(found[0].iter().eq(inside().filter(|entry| entry.1.is_detailed()).map(|e| e.0)));
+    assert!(found[1].iter().eq(inside().filter(|entry| entry.1.0 == target).map(|e| e.0)));
+    kept.restrict(&sites);
+    assert_eq!(kept, build(inside().map(|(key, value)| (*key, *value))));
+}
+
 #[test]
 fn it_behaves_like_a_sorted_map() {
     let hasher = RandomState::new();
     trials(100, |rng| {
-        let mut maps: [(Map<u8>, Model); 2] = Default::default();
+        let mut maps: [(Map<Byte>, Model); 2] = Default::default();
         for _ in 0..80 {
             maps.swap(0, rng.usize(..2));
             let [this, other] = &mut maps;
@@ -81,6 +120,7 @@ fn it_behaves_like_a_sorted_map() {
                 let fresh = build(listed.into_iter().rev());
                 assert!(*map == fresh && hasher.hash_one(map) == hasher.hash_one(&fresh));
             }
+            searches_find_what_they_should(rng, this);
             assert_eq!(this.0 == other.0, this.1 == other.1);
             let included = other.1.iter().all(|(key, b)| this.1.get(key).is_some_and(|a| a >= b));
             assert_eq!(this.0.includes(&other.0, |a, b| a >= b), included);
@@ -90,11 +130,10 @@ fn it_behaves_like_a_sorted_map() {
 
 #[test]
 fn operations_cost_what_differs() {
-    let id = |site| ObjectId::new(site, Age::Recent);
-    let old = build((0..1000).map(|site| (id(site), 1)));
+    let old = build((0..1000).map(|site| (id(site), Byte(1))));
     let mut new = old.clone();
-    new.insert(id(500), 2);
-    assert_eq!(old.patch_to(&new).steps().collect::<Vec<_>>(), [(id(500), Some(&2))]);
+    new.insert(id(500), Byte(2));
+    assert_eq!(old.patch_to(&new).steps().collect::<Vec<_>>(), [(id(500), Some(&Byte(2)))]);
 
     let (mut merged, mut visits) = (old.clone(), 0);
     merged.merge(&new, |key, a, b| {
@@ -111,6 +150,6 @@ fn operations_cost_what_differs() {
     merged.merge(&old, maximum);
     merged.change(|_, _| Change::Keep);
     merged.remove(id(1000));
-    assert!(merged.get_mut(id(1000)).is_none());
+    merged.update(id(1000), |_| panic!("it is not bound"));
     assert!(merged.is(&new), "what changes nothing copies nothing");
 }

@@ -1,6 +1,8 @@
 //! Making a routine's locals, and ending their lives.
 
-use parfix_domains::{Age, Change, Contents, Fill, Object, ObjectId, Pointer, Size, Value};
+use parfix_domains::{
+    Age, Change, Contents, Fill, Object, ObjectId, Pointer, SiteMask, Size, Value,
+};
 
 use super::{Entry, Return};
 use crate::fates::{DIES, Fates};
@@ -55,17 +57,13 @@ pub(super) fn drop_unused_blocks(
     returned: &mut Return,
 ) {
     let Return { results, memory, .. } = returned;
-    let is_new = |id: ObjectId| {
-        id.age() == Age::Recent && (entry.objects.get(id).is_none() || !memory.fates.may_stay(id))
-    };
-
-    let mut unused = Vec::new();
-    memory.objects.clone().change_sites(&setting.effects.heap, |id, object| {
-        if is_new(id) && object.contents().has_garbage(0..object.size.hi) {
-            unused.push(id);
-        }
-        Change::Keep
-    });
+    let patch = entry.objects.patch_to(&memory.objects);
+    let added = patch.steps().map(|step| step.0).filter(|&id| entry.objects.get(id).is_none());
+    let has_garbage = |object: &Object| object.contents().has_garbage(0..object.size.hi);
+    let is_block =
+        |id: ObjectId| id.age() == Age::Recent && setting.effects.heap.contains(id.site() as usize);
+    let mut unused: Vec<ObjectId> = added.chain(memory.fates.gone()).collect();
+    unused.retain(|&id| is_block(id) && memory.objects.get(id).is_some_and(has_garbage));
     if unused.is_empty() {
         return;
     }
@@ -76,10 +74,12 @@ pub(super) fn drop_unused_blocks(
     let is_local = |id: ObjectId| {
         id.age() == Age::Recent && setting.routines[routine].locals.contains(&id.site())
     };
-    memory.objects.for_each(|id, object| {
+    let sites = unused.iter().copied().map(SiteMask::of).collect();
+    memory.objects.change_holders(&setting.effects.holders, sites, |id, object| {
         if !is_local(id) && !unused.is_empty() {
             object.contents().pointers().for_each(|pointer| keep(&mut unused, pointer));
         }
+        Change::Keep
     });
     unused.into_iter().for_each(|id| memory.objects.remove(id));
 }

@@ -223,9 +223,9 @@ impl Interpreter<'_> {
             else {
                 continue;
             };
-            if let Some(object) = objects.get_mut(id) {
-                change(object, &Spot { at, strong, room: pointer.valid.into() });
-            }
+            objects.update(id, |object| {
+                change(object, &Spot { at, strong, room: pointer.valid.into() })
+            });
         }
     }
 

@@ -30,7 +30,10 @@ impl Interpreter<'_> {
         let fields: Vec<(i64, i64)> =
             filling.fields.iter().map(|&(offset, bytes)| (offset - start, bytes)).collect();
         let elements = Offset::range(lo, hi, filling.stride as u64);
-        frame.memory.objects.get_mut(id)?.mark_written(&elements, filling.stride, &fields);
+        frame
+            .memory
+            .objects
+            .update(id, |object| object.mark_written(&elements, filling.stride, &fields));
         Some(())
     }
 }

@@ -224,11 +224,8 @@ impl Interpreter<'_> {
         let (lo, hi) = length.unsigned();
         let size = frame.memory.objects.get(id)?.size;
         (start >= 0 && hi < (size.hi - start).max(0) as u128).then_some(())?;
-        frame
-            .memory
-            .objects
-            .get_mut(id)?
-            .assume_zero(Size { lo: start + lo as i64, hi: start + hi as i64 });
+        let zero = Size { lo: start + lo as i64, hi: start + hi as i64 };
+        frame.memory.objects.update(id, |object| object.assume_zero(zero));
         Some(())
     }
 

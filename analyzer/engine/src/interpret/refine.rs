@@ -112,9 +112,8 @@ impl Interpreter<'_> {
             && id.age() == Age::Recent
             && fits
             && !access.volatile
-            && let Some(object) = frame.memory.objects.get_mut(id)
         {
-            object.refine(offset, access.bytes, *value);
+            frame.memory.objects.update(id, |object| object.refine(offset, access.bytes, *value));
         }
     }
 
@@ -139,9 +138,8 @@ impl Interpreter<'_> {
         let (lo, hi) = argc.to_int(bits).signed();
         let bytes =
             |count: i128| (count.max(0) as u128 + 1) * u128::from(self.setting.pointer_bytes());
-        if let Some(argv) = frame.memory.objects.get_mut(LibraryObject::Arguments.id()) {
-            argv.size = Size::range(bytes(lo), bytes(hi));
-        }
+        let size = Size::range(bytes(lo), bytes(hi));
+        frame.memory.objects.update(LibraryObject::Arguments.id(), |argv| argv.size = size);
     }
 
     /// Computes again the results that outlive the block, where their operands were refined.

@@ -102,11 +102,11 @@ impl<'a> Interpreter<'a> {
             && id.age() == Age::Recent
             && pointer.null == Nullness::Never
             && !self.is_terminated(frame, pointer)
-            && let Some(object) = frame.memory.objects.get_mut(id)
         {
             // Writing a zero where one already is changes nothing but what is known.
             let end = Offset::range(start + string.length.lo, start + string.length.hi, 1);
-            object.write(&end, 1, Int::constant(8, 0).into(), true, 0);
+            let zero = Int::constant(8, 0).into();
+            frame.memory.objects.update(id, |object| object.write(&end, 1, zero, true, 0));
         }
     }
 

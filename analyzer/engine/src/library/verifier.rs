@@ -60,9 +60,9 @@ impl Interpreter<'_> {
         let (pointer, length) = (self.address(frame, address).pointer, self.length(frame, bytes));
         if let (Some(id), Some(offset @ 0..)) = (pointer.targets.only(), pointer.offset.as_exact())
             && id.age() == Age::Recent
-            && let Some(object) = frame.memory.objects.get_mut(id)
         {
-            object.size = Size::range((offset + length.lo) as u128, (offset + length.hi) as u128);
+            let size = Size::range((offset + length.lo) as u128, (offset + length.hi) as u128);
+            frame.memory.objects.update(id, |object| object.size = size);
         }
         let valid = pointer.valid.max(length.lo.min(u32::MAX.into()) as u32);
         self.refine_pointer(frame, address, Pointer { valid, ..pointer })

@@ -1,0 +1,102 @@
+//! What a node knows of the values under it, so that a search can pass it by.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use crate::ObjectId;
+
+const WORD: usize = usize::BITS as usize;
+
+/// A value that tells a [`Map`](super::Map) which searches it concerns.
+pub trait Marked {
+    /// Whether it holds anything that blurring would lose.
+    fn is_detailed(&self) -> bool;
+    /// The sites that it points into.
+    fn targets(&self) -> SiteMask;
+}
+
+/// A set of sites, modulo the bits of a word. So it may seem to have more members than it has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct SiteMask(usize);
+
+impl SiteMask {
+    /// The site of one object.
+    #[inline]
+    pub fn of(object: ObjectId) -> SiteMask {
+        SiteMask(1 << (object.site() as usize % WORD))
+    }
+
+    /// The members of a set.
+    pub fn of_set(sites: &FixedBitSet) -> SiteMask {
+        sites.as_slice().iter().map(|&word| SiteMask(word)).collect()
+    }
+
+    /// The members of both.
+    #[inline]
+    pub fn union(self, other: SiteMask) -> SiteMask {
+        SiteMask(self.0 | other.0)
+    }
+
+    /// Whether they may share a member.
+    #[inline]
+    pub fn meets(self, other: SiteMask) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl FromIterator<SiteMask> for SiteMask {
+    #[inline]
+    fn from_iter<I: IntoIterator<Item = SiteMask>>(masks: I) -> SiteMask {
+        masks.into_iter().fold(SiteMask(0), SiteMask::union)
+    }
+}
+
+/// Under a node that spans no more sites than a word has bits, the first two are exact.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Marks {
+    pub(super) present: SiteMask,
+    pub(super) detailed: SiteMask,
+    pub(super) targets: SiteMask,
+}
+
+impl Marks {
+    #[inline]
+    pub(super) fn of(key: ObjectId, value: &impl Marked) -> Marks {
+        let present = SiteMask::of(key);
+        let detailed = if value.is_detailed() { present } else { SiteMask(0) };
+        Marks { present, detailed, targets: value.targets() }
+    }
+
+    #[inline]
+    pub(super) fn union(&self, other: &Marks) -> Marks {
+        Marks {
+            present: self.present.union(other.present),
+            detailed: self.detailed.union(other.detailed),
+            targets: self.targets.union(other.targets),
+        }
+    }
+}
+
+/// How many of the sites that `mask` picks in a range are in a set.
+#[derive(PartialEq)]
+pub(super) enum Share {
+    None,
+    Unknown,
+    All,
+}
+
+/// The length of `range` is a power of two that divides its start.
+#[inline]
+pub(super) fn share(sites: &FixedBitSet, range: Range<usize>, mask: SiteMask) -> Share {
+    let words = sites.as_slice().get(range.start / WORD..).unwrap_or_default();
+    if range.len() > WORD {
+        let any = words.iter().take(range.len() / WORD).any(|&word| word & mask.0 != 0);
+        return if any { Share::Unknown } else { Share::None };
+    }
+    match words.first().map_or(0, |word| word & mask.0) {
+        0 => Share::None,
+        inside if inside == mask.0 => Share::All,
+        _ => Share::Unknown,
+    }
+}
