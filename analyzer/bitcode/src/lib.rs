@@ -1,4 +1,4 @@
-//! Prints LLVM bitcode as IR text for [`parfix_llvm::read`], in parallel.
+//! Prints LLVM bitcode as IR text for [`parfix_llvm::read_pieces`], in parallel.
 //!
 //! 1. `stream` decodes blocks into records, and skips the blocks inside them.
 //! 2. `module` reads the tables of a module: symbols, types, attributes, constants and metadata.
@@ -26,9 +26,9 @@ use runtime::Executor;
 use crate::module::Module;
 use crate::stream::Stream;
 
-/// The text of the module in a bitcode file, or `None` if the file is declined. The result is the
-/// same for every number of workers.
-pub fn to_text(file: &[u8], executor: &Executor) -> Option<Vec<u8>> {
+/// The text of the module in a bitcode file, in pieces, or `None` if the file is declined. The
+/// result is the same for every number of workers.
+pub fn to_text(file: &[u8], executor: &Executor) -> Option<Vec<Vec<u8>>> {
     print::module(&Module::read(Stream::open(file)?, executor)?, executor)
 }
 

@@ -14,12 +14,13 @@ const MIN_BYTES: usize = 4096;
 /// parallel, the largest first. The runs depend only on the sizes, and the results are in order.
 pub fn in_batches<R: Send>(
     executor: &Executor,
-    sizes: impl Iterator<Item = usize> + Clone,
+    sizes: impl Iterator<Item = usize>,
     f: impl Fn(Range<usize>) -> R + Sync,
 ) -> Vec<R> {
-    let most = (sizes.clone().sum::<usize>() / BATCHES).max(MIN_BYTES);
+    let sizes: Vec<_> = sizes.collect();
+    let most = (sizes.iter().sum::<usize>() / BATCHES).max(MIN_BYTES);
     let mut batches: Vec<(usize, Range<usize>)> = Vec::new();
-    for (index, size) in sizes.enumerate() {
+    for (index, size) in sizes.into_iter().enumerate() {
         match batches.last_mut() {
             Some((sum, run)) if *sum + size <= most => (*sum, run.end) = (*sum + size, index + 1),
             _ => batches.push((size, index..index + 1)),
@@ -29,19 +30,4 @@ pub fn in_batches<R: Send>(
     let mut results = executor.map(batches, |(_, run)| (run.start, f(run)));
     results.sort_unstable_by_key(|result| result.0);
     results.into_iter().map(|result| result.1).collect()
-}
-
-/// Applies `f` to items in batches. Returns the results in order, or the first error.
-pub(crate) fn try_each<T: Sync, R: Send, E: Send>(
-    executor: &Executor,
-    items: &[T],
-    size: impl Fn(&T) -> usize,
-    f: impl Fn(&T) -> Result<R, E> + Sync,
-) -> Result<Vec<R>, E> {
-    let batch = |run: Range<usize>| items[run].iter().map(&f).collect::<Result<Vec<_>, _>>();
-    let mut all = Vec::with_capacity(items.len());
-    for results in in_batches(executor, items.iter().map(&size), batch) {
-        all.append(&mut results?);
-    }
-    Ok(all)
 }

@@ -1,13 +1,14 @@
 //! Debug information. A node is parsed only when something refers to it.
 
+use std::cell::Cell;
 use std::hash::Hash;
 
 use parfix_ir::{FileId, Place, SourceFile, SourceVariable};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Parsed, fail};
-use crate::syntax::cursor::{MAX_NESTING, Metadata};
-use crate::syntax::lexer::{Token, decimal, number_after, unescape_text};
+use crate::syntax::cursor::{Location, MAX_NESTING, Metadata};
+use crate::syntax::lexer::{Token, decimal, unescape_text};
 use crate::unit::Unit;
 
 /// The fields that are used, of any kind of node.
@@ -61,35 +62,34 @@ pub(crate) struct Local {
     pub(crate) scope: Option<Metadata>,
 }
 
-/// Nearly every instruction has a location, so the form that LLVM prints is taken without tokens.
-fn plain_location(text: &[u8], at: usize) -> Option<Node<'_>> {
-    let (line, rest) = number_after(b"!DILocation(line: ", &text[at..])?;
-    let (column, rest) = number_after(b", column: ", rest)?;
-    let (number, _) = number_after(b", scope: !", rest)?;
-    let (line, column) = (line.try_into().ok()?, column.try_into().ok()?);
-    Some(Node { line, column, scope: Some(Metadata::Numbered { number, at }), ..Node::default() })
-}
-
 /// Reads the debug information of a unit, and remembers what is asked for again and again.
 pub(crate) struct Debug<'a, 'u> {
     unit: &'u Unit<'a>,
     scopes: FxHashMap<usize, Scope>,
     unsigned: FxHashMap<usize, bool>,
+    /// The number and the offset of the last node that was looked up.
+    last: Cell<Option<(u64, usize)>>,
 }
 
 impl<'a, 'u> Debug<'a, 'u> {
     pub(crate) fn new(unit: &'u Unit<'a>) -> Self {
-        let (scopes, unsigned) = Default::default();
-        Debug { unit, scopes, unsigned }
+        let (scopes, unsigned, last) = Default::default();
+        Debug { unit, scopes, unsigned, last }
     }
 
     fn offset(&self, metadata: Metadata) -> Parsed<usize> {
-        match metadata {
-            Metadata::Inline { at } => Ok(at),
-            Metadata::Numbered { number, at } => match self.unit.outline.nodes.get(number) {
-                Some(offset) => Ok(offset),
-                None => fail(at, format!("`!{number}` is not defined; is the file cut short?")),
-            },
+        match (metadata, self.last.get()) {
+            (Metadata::Inline { at } | Metadata::Location { at, .. }, _) => Ok(at),
+            (Metadata::Numbered { number, .. }, Some((last, offset))) if number == last => {
+                Ok(offset)
+            }
+            (Metadata::Numbered { number, at }, _) => {
+                let Some(offset) = self.unit.outline.nodes.get(number) else {
+                    return fail(at, format!("`!{number}` is not defined; is the file cut short?"));
+                };
+                self.last.set(Some((number, offset)));
+                Ok(offset)
+            }
         }
     }
 
@@ -146,10 +146,17 @@ impl<'a, 'u> Debug<'a, 'u> {
     /// The place of a `DILocation`. For inlined code, that is where it was written.
     pub(crate) fn place(&mut self, location: Metadata) -> Parsed<Option<Place>> {
         let at = self.offset(location)?;
-        let node = plain_location(self.unit.text, at).map_or_else(|| self.node(location), Ok)?;
-        let Node { line: line @ 1.., column, scope: Some(scope), .. } = node else {
-            return Ok(None);
+        let plain = match location {
+            Metadata::Location { location, .. } => Some(location),
+            _ => Location::plain(self.unit.text.rest(at)).map(|found| found.0),
         };
+        let fields = match plain {
+            Some(Location { line, column, scope: number }) => {
+                (line, column, Some(Metadata::Numbered { number, at }))
+            }
+            None => self.node(location).map(|node| (node.line, node.column, node.scope))?,
+        };
+        let (line @ 1.., column, Some(scope)) = fields else { return Ok(None) };
         let scope = self.scope(scope)?;
         let place = scope.file.map(|file| Place { file, line, column });
         if let Some(place) = place {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::syntax::text::Text;
+
 /// An input that is not valid LLVM IR, is past a limit, or does not link with the others.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
@@ -35,15 +37,15 @@ pub(crate) fn fail<T>(at: usize, cause: impl Into<String>) -> Parsed<T> {
 }
 
 impl Failure {
-    pub(crate) fn locate(self, module: &str, text: &[u8]) -> Error {
+    /// The same, in a text that has this many bytes more before it.
+    pub(crate) fn shifted(mut self, bytes: usize) -> Failure {
+        self.0.0 += bytes;
+        self
+    }
+
+    pub(crate) fn locate(self, module: &str, text: &Text) -> Error {
         let (at, cause) = *self.0;
-        let before = &text[..at.min(text.len())];
-        let line_start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-        Error {
-            module: module.to_owned(),
-            line: memchr::memchr_iter(b'\n', before).count() + 1,
-            column: before.len() - line_start + 1,
-            cause,
-        }
+        let (line, column) = text.position(at);
+        Error { module: module.to_owned(), line, column, cause }
     }
 }

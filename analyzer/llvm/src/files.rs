@@ -9,10 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::debug::Debug;
 use crate::error::Error;
+use crate::program::Batch;
 use crate::unit::Unit;
-
-/// Into how many tasks the functions are cut to renumber their files.
-const RUNS: usize = 128;
 
 /// Fills in the files of every unit, and returns them.
 ///
@@ -48,43 +46,44 @@ fn rank(file: &SourceFile) -> (usize, &str, &str) {
     (file.path.len(), &file.path, &file.directory)
 }
 
-/// The files of the places in a function, in order of first appearance.
-pub(crate) struct Mentioned(Vec<FileId>);
+/// Files, in order of first appearance.
+#[derive(Default)]
+pub(crate) struct Mentioned {
+    in_order: Vec<FileId>,
+    seen: FxHashSet<FileId>,
+}
 
 impl Mentioned {
-    pub(crate) fn by(function: &mut Function) -> Self {
-        let (mut files, mut seen, mut last) = (Vec::new(), FxHashSet::default(), None);
+    pub(crate) fn add(&mut self, function: &mut Function) {
+        let mut last = None;
         visit_files(function, |&mut file| {
-            if last.replace(file) != Some(file) && seen.insert(file) {
-                files.push(file);
+            if last.replace(file) != Some(file) && self.seen.insert(file) {
+                self.in_order.push(file);
             }
         });
-        Mentioned(files)
     }
 }
 
 /// Drops the files that no place refers to, as most are headers that only declare, and numbers
 /// the rest in order of first appearance.
 pub(crate) fn keep_used(
-    functions: Vec<(Function, Mentioned)>,
+    batches: &mut [Batch],
     files: &[SourceFile],
     executor: &Executor,
-) -> (Vec<Function>, Vec<SourceFile>) {
+) -> Vec<SourceFile> {
     let (mut ids, mut used) = (vec![None; files.len()], Vec::new());
-    for file in functions.iter().flat_map(|(_, mentioned)| &mentioned.0) {
+    for file in batches.iter().flat_map(|batch| &batch.files.in_order) {
         ids[file.index()].get_or_insert_with(|| {
             used.push(files[file.index()].clone());
             FileId(used.len() as u32 - 1)
         });
     }
-    let mut functions: Vec<_> = functions.into_iter().map(|(function, _)| function).collect();
-    let run = functions.len().div_ceil(RUNS).max(1);
-    executor.map(functions.chunks_mut(run), |functions| {
-        for function in functions {
+    executor.map(batches, |batch| {
+        for function in &mut batch.functions {
             visit_files(function, |file| *file = ids[file.index()].unwrap_or(*file));
         }
     });
-    (functions, used)
+    used
 }
 
 fn visit_files(function: &mut Function, mut visit: impl FnMut(&mut FileId)) {

@@ -22,13 +22,14 @@ mod simplify;
 mod syntax;
 mod unit;
 
+use std::slice;
+
 use parfix_ir::Program;
 use runtime::Executor;
 
 pub use crate::batches::in_batches;
-use crate::batches::try_each;
 pub use crate::error::Error;
-use crate::program::Item;
+use crate::program::Batch;
 pub use crate::syntax::cursor::MAX_NESTING;
 pub use crate::syntax::value::MAX_SPLAT;
 use crate::unit::Unit;
@@ -42,8 +43,24 @@ pub struct Module {
     pub text: Vec<u8>,
 }
 
+/// A module whose text is in pieces, which spares joining those that were printed in parallel.
+#[derive(Clone, Copy, Debug)]
+pub struct Pieces<'a> {
+    /// What errors call it.
+    pub name: &'a str,
+    /// Each holds whole items.
+    pub text: &'a [Vec<u8>],
+}
+
 /// Links modules into one program. The result is the same for every number of workers.
 pub fn read(modules: &[Module], executor: &Executor) -> Result<Program, Error> {
+    let pieces =
+        modules.iter().map(|Module { name, text }| Pieces { name, text: slice::from_ref(text) });
+    read_pieces(&pieces.collect::<Vec<_>>(), executor)
+}
+
+/// As [`read`], for modules in pieces.
+pub fn read_pieces(modules: &[Pieces], executor: &Executor) -> Result<Program, Error> {
     executor.install(|| {
         let parse = |module| Unit::parse(module, executor);
         link_and_lower(&mut executor.try_map(modules, parse)?, executor)
@@ -56,19 +73,15 @@ fn link_and_lower(units: &mut [Unit], executor: &Executor) -> Result<Program, Er
     let linked = link::symbols(units, &files)?;
     let [constructors, destructors] = link::startup(units)?;
 
-    let size = |&(unit, symbol): &link::Choice| units[unit].outline.symbols[symbol].len();
-    let made = try_each(executor, &linked, size, |&(unit, symbol)| {
-        let (unit, symbol) = (&units[unit], &units[unit].symbols[symbol]);
-        program::item(unit, symbol).map_err(|failure| unit.locate(failure))
-    })?;
-    let (mut functions, mut globals) = (Vec::new(), Vec::new());
-    for item in made {
-        match item {
-            Item::Function(function, mentioned) => functions.push((function, mentioned)),
-            Item::Global(global) => globals.push(global),
-            Item::Alias => {}
-        }
+    let sizes = linked.iter().map(|&(unit, symbol)| units[unit].outline.symbols[symbol].len());
+    let batches = in_batches(executor, sizes, |run| Batch::new(units, &linked[run]));
+    let mut batches = batches.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let files = files::keep_used(&mut batches, &files, executor);
+    let mut functions = Vec::with_capacity(batches.iter().map(|b| b.functions.len()).sum());
+    let mut globals = Vec::with_capacity(batches.iter().map(|b| b.globals.len()).sum());
+    for batch in &mut batches {
+        functions.append(&mut batch.functions);
+        globals.append(&mut batch.globals);
     }
-    let (functions, files) = files::keep_used(functions, &files, executor);
     Ok(Program { target, functions, globals, files, constructors, destructors })
 }

@@ -3,29 +3,44 @@
 use parfix_ir::{Function, Global};
 
 use crate::debug::Debug;
-use crate::error::Parsed;
+use crate::error::{Error, Parsed};
 use crate::files::Mentioned;
+use crate::link::Choice;
 use crate::lower;
 use crate::syntax::header::{FunctionHeader, Kind, Linkage, Symbol, Variable};
 use crate::unit::Unit;
 
-pub(crate) enum Item {
-    Function(Function, Mentioned),
-    Global(Global),
-    /// Linking has replaced its uses.
-    Alias,
+/// What a run of the chosen symbols becomes.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) functions: Vec<Function>,
+    pub(crate) globals: Vec<Global>,
+    /// The files of the functions' places.
+    pub(crate) files: Mentioned,
 }
 
-pub(crate) fn item<'a>(unit: &Unit<'a>, symbol: &Symbol<'a>) -> Parsed<Item> {
-    Ok(match &symbol.kind {
-        Kind::Function(header) => {
-            let mut function = function(unit, symbol, header)?;
-            let mentioned = Mentioned::by(&mut function);
-            Item::Function(function, mentioned)
+impl Batch {
+    pub(crate) fn new(units: &[Unit], choices: &[Choice]) -> Result<Self, Error> {
+        let mut batch = Batch::default();
+        for &(unit, symbol) in choices {
+            let unit = &units[unit];
+            batch.add(unit, &unit.symbols[symbol]).map_err(|failure| unit.locate(failure))?;
         }
-        Kind::Variable(variable) => Item::Global(global(unit, symbol, variable)?),
-        Kind::Alias(_) => Item::Alias,
-    })
+        Ok(batch)
+    }
+
+    fn add<'a>(&mut self, unit: &Unit<'a>, symbol: &Symbol<'a>) -> Parsed<()> {
+        match &symbol.kind {
+            Kind::Function(header) => {
+                let mut function = function(unit, symbol, header)?;
+                self.files.add(&mut function);
+                self.functions.push(function);
+            }
+            Kind::Variable(variable) => self.globals.push(global(unit, symbol, variable)?),
+            Kind::Alias(_) => {}
+        }
+        Ok(())
+    }
 }
 
 fn function<'a>(

@@ -32,10 +32,11 @@ use crate::require;
 use crate::types::{Parts, Ty};
 
 /// A constant or a name is printed at each use, so a small file could stand for any amount of text.
-/// It is declined if it stands for more than this many times its size. Compilers stay under 10.
+/// It is declined past `FREE_BYTES` and this many times its size. Programs take about 5.
 const MAX_EXPANSION: usize = 64;
-/// The text that any file may have, and that a piece may write before it counts it.
-const FREE_BYTES: usize = 1 << 16;
+const FREE_BYTES: usize = 1 << 22;
+/// What a piece may write before it counts it.
+const UNCOUNTED_BYTES: usize = 1 << 16;
 /// How many nodes a symbol may mention, besides one for each byte of its body.
 const NODES_PER_SYMBOL: u64 = 256;
 
@@ -72,7 +73,7 @@ struct Printer<'p, 'm> {
     depth: u32,
 }
 
-pub(crate) fn module(module: &Module, executor: &Executor) -> Option<Vec<u8>> {
+pub(crate) fn module(module: &Module, executor: &Executor) -> Option<Vec<Vec<u8>>> {
     let symbols: Vec<_> = module.order.iter().map(|&index| &module.symbols[index]).collect();
     let sizes: Vec<_> = symbols.iter().map(|symbol| symbol::size(module, symbol)).collect();
     // The files of the module have the first numbers.
@@ -85,7 +86,7 @@ pub(crate) fn module(module: &Module, executor: &Executor) -> Option<Vec<u8>> {
     let head = module.types.all.len() * 8;
     let pieces = in_batches(executor, [head].iter().chain(&sizes).copied(), |items| {
         let range = items.start.saturating_sub(1)..items.end - 1;
-        let text = Vec::with_capacity(sizes[range.clone()].iter().sum::<usize>() * 6);
+        let text = Vec::with_capacity(sizes[range.clone()].iter().sum::<usize>() * 8);
         let numbers = numbers[range.start]..numbers[range.end];
         let mut piece = Piece { text, numbers, total: &total, counted: 0 };
         if items.start == 0 {
@@ -96,16 +97,7 @@ pub(crate) fn module(module: &Module, executor: &Executor) -> Option<Vec<u8>> {
         }
         piece.count(module).map(|()| piece.text)
     });
-    Some(join(pieces.into_iter().collect::<Option<_>>()?, executor))
-}
-
-fn join(pieces: Vec<Vec<u8>>, executor: &Executor) -> Vec<u8> {
-    let mut text = vec![0; pieces.iter().map(Vec::len).sum()];
-    let mut rest = &mut text[..];
-    let places =
-        pieces.into_iter().filter_map(|piece| rest.split_off_mut(..piece.len()).zip(Some(piece)));
-    executor.map(places, |(place, piece)| place.copy_from_slice(&piece));
-    text
+    pieces.into_iter().collect()
 }
 
 impl Piece<'_> {
@@ -133,7 +125,7 @@ impl<'p, 'm> Printer<'p, 'm> {
 
     /// Declines if the text has grown too large. Whatever may be printed many times calls this.
     fn check_size(&mut self) -> Option<()> {
-        let is_due = self.piece.text.len() - self.piece.counted > FREE_BYTES;
+        let is_due = self.piece.text.len() - self.piece.counted > UNCOUNTED_BYTES;
         if is_due { self.piece.count(self.module) } else { Some(()) }
     }
 

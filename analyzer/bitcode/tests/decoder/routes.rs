@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use parfix_ir::Program;
-use parfix_llvm::Module;
+use parfix_llvm::Pieces;
 use runtime::Executor;
 
 /// What clang writes for this input, or what it says.
@@ -20,13 +20,12 @@ pub(crate) fn run(clang: &str, flags: &[&str], input: &[u8]) -> Result<Vec<u8>, 
     if output.status.success() { Ok(output.stdout) } else { Err(said()) }
 }
 
-fn read(name: &str, text: Vec<u8>, executor: &Executor) -> Result<Program, String> {
-    let modules = [Module { name: name.to_owned(), text }];
-    parfix_llvm::read(&modules, executor).map_err(|error| error.to_string())
+fn read(name: &str, text: &[Vec<u8>], executor: &Executor) -> Result<Program, String> {
+    parfix_llvm::read_pieces(&[Pieces { name, text }], executor).map_err(|error| error.to_string())
 }
 
 pub(crate) fn decoded(file: &[u8], executor: &Executor) -> Result<Program, String> {
-    read("decoded", parfix_bitcode::to_text(file, executor).ok_or("declined")?, executor)
+    read("decoded", &parfix_bitcode::to_text(file, executor).ok_or("declined")?, executor)
 }
 
 /// Fails, with the first difference, unless both routes give the same program.
@@ -35,7 +34,7 @@ pub(crate) fn compare(clang: &str, file: &[u8]) -> Result<(), String> {
     let ours = decoded(file, &executor)?;
     let target = format!("--target={}", parfix_bitcode::triple(file).ok_or("no triple")?);
     let text = run(clang, &[&target, "-S", "-Xclang", "-disable-llvm-passes", "-x", "ir"], file)?;
-    let theirs = read("clang's", text, &executor)?;
+    let theirs = read("clang's", &[text], &executor)?;
     // `==` would let 0 equal -0, and no NaN equal itself.
     let (ours, theirs) = (format!("{ours:?}"), format!("{theirs:?}"));
     if ours == theirs {

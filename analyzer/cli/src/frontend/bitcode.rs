@@ -7,15 +7,6 @@ use anyhow::{Result, bail};
 
 use super::clang;
 
-/// The contents of a bitcode file.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
-    let (file, name) = (super::read(path)?, path.display());
-    if !parfix_bitcode::is_bitcode(&file) {
-        bail!("{name} is not LLVM bitcode: it does not start with `BC`. IR as text ends in .ll");
-    }
-    Ok(file)
-}
-
 pub(super) fn print_with(clang: &Path, path: &Path, file: &[u8]) -> Result<Vec<u8>> {
     let name = path.display();
     // Without its own target, the module would get the data layout of this machine.

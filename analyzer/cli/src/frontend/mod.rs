@@ -2,6 +2,7 @@
 
 mod bitcode;
 mod clang;
+mod file;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -10,9 +11,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use parfix_ir::Program;
-use parfix_llvm::Module;
+use parfix_llvm::Pieces;
 use runtime::Executor;
 
 pub(crate) use clang::find_clang;
@@ -42,6 +43,14 @@ enum Origin {
     Decoded,
 }
 
+/// The IR of a unit.
+struct Module {
+    name: String,
+    /// In pieces.
+    text: Vec<Vec<u8>>,
+    origin: Origin,
+}
+
 /// Turns units into text.
 struct Loader<'a> {
     explicit_clang: Option<&'a Path>,
@@ -54,23 +63,24 @@ struct Loader<'a> {
 pub(crate) fn load(units: &[Unit], clang: Option<&Path>, executor: &Executor) -> Result<Program> {
     let kinds = units.iter().map(Unit::kind).collect::<Result<Vec<_>>>()?;
     let loader = Loader { explicit_clang: clang, clang: OnceLock::new(), executor };
-    let texts =
-        executor.try_map(units.iter().zip(kinds), |(unit, kind)| loader.module(unit, kind))?;
-    let (mut modules, mut origins): (Vec<_>, Vec<_>) = texts.into_iter().unzip();
+    let texts = units.iter().zip(kinds);
+    let mut modules = executor.try_map(texts, |(unit, kind)| loader.module(unit, kind))?;
     loop {
-        let error = match parfix_llvm::read(&modules, executor) {
+        let pieces = modules.iter().map(|Module { name, text, .. }| Pieces { name, text });
+        let error = match parfix_llvm::read_pieces(&pieces.collect::<Vec<_>>(), executor) {
             Ok(program) => return Ok(program),
             Err(error) => error,
         };
         let blamed = |origin| {
-            (0..units.len()).find(|&i| modules[i].name == error.module && origins[i] == origin)
+            modules.iter().position(|module| module.name == error.module && module.origin == origin)
         };
         match blamed(Origin::Decoded) {
             // Clang has the last word on bitcode, if there is one.
             Some(index) if loader.clang().is_ok() => {
                 let path = units[index].whole_path();
-                modules[index].text = bitcode::print_with(loader.clang()?, &path, &read(&path)?)?;
-                origins[index] = Origin::Clang;
+                let text =
+                    bitcode::print_with(loader.clang()?, &path, &file::read(&path, executor)?)?;
+                (modules[index].text, modules[index].origin) = (vec![text], Origin::Clang);
             }
             _ if blamed(Origin::User).is_some() => return Err(error.into()),
             // A line of text that the user has never seen is no place in their file.
@@ -85,28 +95,30 @@ impl Loader<'_> {
         found.as_deref().map_err(|error| anyhow!("{error:#}"))
     }
 
-    fn module(&self, unit: &Unit, kind: Kind) -> Result<(Module, Origin)> {
+    fn module(&self, unit: &Unit, kind: Kind) -> Result<Module> {
         let path = unit.whole_path();
         let (text, origin) = match kind {
-            Kind::Source => (source::compile(self.clang()?, unit)?, Origin::Clang),
-            Kind::Text => (from_utf16(read(&path)?), Origin::User),
-            Kind::Bitcode => {
-                let file = bitcode::read(&path)?;
-                match parfix_bitcode::to_text(&file, self.executor) {
-                    Some(text) => (text, Origin::Decoded),
-                    None => {
-                        let clang = self.clang().with_context(|| {
-                            format!(
-                                "{} is damaged, or is bitcode that only clang reads",
-                                path.display()
-                            )
-                        })?;
-                        (bitcode::print_with(clang, &path, &file)?, Origin::Clang)
-                    }
-                }
-            }
+            Kind::Source => (vec![source::compile(self.clang()?, unit)?], Origin::Clang),
+            Kind::Text => (vec![file::from_utf16(file::read(&path, self.executor)?)], Origin::User),
+            Kind::Bitcode => self.bitcode(&path)?,
         };
-        Ok((Module { name: unit.path.display().to_string(), text }, origin))
+        Ok(Module { name: unit.path.display().to_string(), text, origin })
+    }
+
+    fn bitcode(&self, path: &Path) -> Result<(Vec<Vec<u8>>, Origin)> {
+        let (file, name) = (file::read(path, self.executor)?, path.display());
+        ensure!(
+            parfix_bitcode::is_bitcode(&file),
+            "{name} is not LLVM bitcode: it does not start with `BC`. IR as text ends in .ll"
+        );
+        if let Some(text) = parfix_bitcode::to_text(&file, self.executor) {
+            return Ok((text, Origin::Decoded));
+        }
+        let cause = || format!("{name} is damaged, or is bitcode that only clang reads");
+        Ok((
+            vec![bitcode::print_with(self.clang().with_context(cause)?, path, &file)?],
+            Origin::Clang,
+        ))
     }
 }
 
@@ -117,7 +129,7 @@ impl Unit {
 
     fn kind(&self) -> Result<Kind> {
         let path = self.whole_path();
-        let metadata = fs::metadata(&path).with_context(|| cannot_read(&path))?;
+        let metadata = fs::metadata(&path).with_context(|| file::cannot_read(&path))?;
         Ok(match path.extension().and_then(|extension| extension.to_str()) {
             _ if metadata.is_dir() => bail!("{} is a directory", path.display()),
             Some("ll" | "LL") => Kind::Text,
@@ -133,23 +145,4 @@ impl Unit {
             ),
         })
     }
-}
-
-fn cannot_read(path: &Path) -> String {
-    format!("cannot read {}", path.display())
-}
-
-fn read(path: &Path) -> Result<Vec<u8>> {
-    fs::read(path).with_context(|| cannot_read(path))
-}
-
-/// Decodes UTF-16 with a byte-order mark, which is how PowerShell saves a command's output.
-fn from_utf16(bytes: Vec<u8>) -> Vec<u8> {
-    let unit = match bytes[..] {
-        [0xFF, 0xFE, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] => u16::from_be_bytes,
-        _ => return bytes,
-    };
-    let units: Vec<_> = bytes[2..].as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-    String::from_utf16_lossy(&units).into_bytes()
 }

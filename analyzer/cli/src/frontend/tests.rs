@@ -79,6 +79,14 @@ fn encodings_and_odd_names_change_nothing() {
 }
 
 #[test]
+fn a_file_that_is_read_in_parts_is_whole() {
+    let bytes: Vec<_> = (0..700_001).map(|index| (index % 251) as u8).collect();
+    let files = directory(&[("a.ll", &bytes)]);
+    let executor = Executor::builder().workers(2).build().unwrap();
+    assert!(file::read(&files.path().join("a.ll"), &executor).unwrap() == bytes);
+}
+
+#[test]
 fn bitcode_keeps_its_own_target() {
     let files = directory(&[("a.c", b"long word;\n")]);
     for (target, bytes) in [("i386-unknown-linux-gnu", 4), ("x86_64-apple-macosx11.0.0", 8)] {

@@ -95,7 +95,7 @@ impl<'a> Builder<'a, '_> {
 
     /// After `call`: if it is `void @llvm.dbg.*`, takes the whole instruction. It is no code.
     pub(super) fn debug_call(&mut self) -> Parsed<bool> {
-        if !self.unit.text[self.cursor.at..].starts_with(b"void @llvm.dbg.") {
+        if !self.cursor.rest().starts_with(b"void @llvm.dbg.") {
             return Ok(false);
         }
         self.cursor.advance();
@@ -121,7 +121,7 @@ impl<'a> Builder<'a, '_> {
             self.cursor.comma()?;
             self.cursor.eat_word("metadata");
             // Any other expression describes a piece, or a value that is computed from this one.
-            let whole = self.unit.text[self.cursor.at..].starts_with(b"!DIExpression()");
+            let whole = self.cursor.rest().starts_with(b"!DIExpression()");
             if let (Value::Local(name), true) = (value, whole) {
                 described = self.single(name).zip(self.debug.local(variable)?);
             }

@@ -2,7 +2,8 @@
 
 use logos::{Lexer, Logos};
 
-use super::lexer::{Name, Token, decimal};
+use super::lexer::{Name, Token, decimal, number_after};
+use super::text::Piece;
 use super::types::Types;
 use crate::error::{Parsed, fail};
 
@@ -11,6 +12,8 @@ pub const MAX_NESTING: u32 = 128;
 
 pub(crate) struct Cursor<'a, 't> {
     lexer: Lexer<'a, Token>,
+    /// The offset of the lexer's piece.
+    start: usize,
     pub(crate) token: Token,
     /// The text of `token`.
     pub(crate) slice: &'a [u8],
@@ -24,11 +27,12 @@ pub(crate) struct Cursor<'a, 't> {
 }
 
 impl<'a, 't> Cursor<'a, 't> {
-    pub(crate) fn new(text: &'a [u8], at: usize, types: &'t Types<'a>) -> Self {
-        let mut lexer = Token::lexer(text);
-        lexer.bump(at);
+    pub(crate) fn new(piece: Piece<'a>, at: usize, types: &'t Types<'a>) -> Self {
+        let mut lexer = Token::lexer(piece.bytes);
+        lexer.bump(at - piece.start);
         let mut cursor = Cursor {
             lexer,
+            start: piece.start,
             token: Token::End,
             slice: &[],
             at,
@@ -46,15 +50,20 @@ impl<'a, 't> Cursor<'a, 't> {
         let left = self.slice;
         self.previous_end = self.at + left.len();
         self.token = self.lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Invalid));
-        self.at = self.lexer.span().start;
+        self.at = self.start + self.lexer.span().start;
         self.slice = self.lexer.slice();
         left
     }
 
     /// Whether the token is on the line of the one before.
     pub(crate) fn on_same_line(&self) -> bool {
-        self.token != Token::End
-            && !self.lexer.source()[self.previous_end..self.at].contains(&b'\n')
+        let gap = &self.lexer.source()[self.previous_end - self.start..self.at - self.start];
+        self.token != Token::End && !gap.contains(&b'\n')
+    }
+
+    /// The text from the token on.
+    pub(crate) fn rest(&self) -> &'a [u8] {
+        &self.lexer.source()[self.at - self.start..]
     }
 
     /// Whether the token starts a block, or names a field of a metadata node.
@@ -183,21 +192,6 @@ impl<'a, 't> Cursor<'a, 't> {
         if self.token == Token::Open { self.skip() } else { Ok(()) }
     }
 
-    /// Skips a token and its arguments without reading them, if they are on its line and hold
-    /// nothing that nests. That is true of the location that most instructions have.
-    fn skip_flat_arguments(&mut self) -> bool {
-        let Some(arguments) = self.lexer.remainder().strip_prefix(b"(") else { return false };
-        let is_flat = |byte: &u8| matches!(byte, b' ' | b'!' | b',' | b'0'..=b':' | b'a'..=b'z');
-        let length = arguments.iter().take_while(|byte| is_flat(byte)).count();
-        let closes = arguments.get(length) == Some(&b')');
-        if closes {
-            self.lexer.bump(length + 2);
-            self.slice = self.lexer.slice();
-            self.advance();
-        }
-        closes
-    }
-
     /// Skips `!12`, `!{...}`, `!"text"` or `!DIExpression(...)`.
     pub(crate) fn metadata(&mut self) -> Parsed<Metadata> {
         let at = self.at;
@@ -207,9 +201,14 @@ impl<'a, 't> Cursor<'a, 't> {
                 return Ok(Metadata::Numbered { number, at });
             }
             Token::MetadataName => {
-                if !self.skip_flat_arguments() {
-                    self.skip_with_arguments()?;
+                let text = self.rest();
+                if let Some((location, [b')', rest @ ..])) = Location::plain(text) {
+                    self.lexer.bump(text.len() - rest.len() - self.slice.len());
+                    self.slice = self.lexer.slice();
+                    self.advance();
+                    return Ok(Metadata::Location { location, at });
                 }
+                self.skip_with_arguments()?;
             }
             Token::Bang => {
                 self.advance();
@@ -234,8 +233,40 @@ impl<'a, 't> Cursor<'a, 't> {
 /// A mention of a metadata node, which is parsed only if something needs it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Metadata {
-    Numbered { number: u64, at: usize },
-    Inline { at: usize },
+    Numbered {
+        number: u64,
+        at: usize,
+    },
+    Inline {
+        at: usize,
+    },
+    /// An inline node that has been parsed on the way.
+    Location {
+        location: Location,
+        at: usize,
+    },
+}
+
+/// A `DILocation`, with the number of its scope.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Location {
+    pub(crate) line: u32,
+    pub(crate) column: u32,
+    pub(crate) scope: u64,
+}
+
+impl Location {
+    /// Nearly every instruction has a location, so the form that printers use is taken without
+    /// tokens. Also returns what follows the scope.
+    pub(crate) fn plain(text: &[u8]) -> Option<(Location, &[u8])> {
+        let (line, rest) = number_after(b"!DILocation(line: ", text)?;
+        let (column, rest) = number_after(b", column: ", rest)?;
+        let (scope, rest) = number_after(b", scope: !", rest)?;
+        Some((
+            Location { line: line.try_into().ok()?, column: column.try_into().ok()?, scope },
+            rest,
+        ))
+    }
 }
 
 pub(crate) fn too_deep<T>(at: usize) -> Parsed<T> {

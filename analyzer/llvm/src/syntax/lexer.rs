@@ -136,9 +136,12 @@ pub(crate) fn decimal(digits: &[u8]) -> Option<u64> {
 #[inline]
 pub(crate) fn number_after<'t>(prefix: &[u8], text: &'t [u8]) -> Option<(u64, &'t [u8])> {
     let text = text.strip_prefix(prefix)?;
-    let (digits, rest) =
-        text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    Some((decimal(digits)?, rest))
+    let (mut number, mut length) = (0u64, 0);
+    while let Some(digit @ b'0'..=b'9') = text.get(length) {
+        number = number.checked_mul(10)?.checked_add((digit - b'0').into())?;
+        length += 1;
+    }
+    (length > 0).then(|| (number, &text[length..]))
 }
 
 /// The bytes that the inside of a string stands for.

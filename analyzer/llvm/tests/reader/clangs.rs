@@ -139,6 +139,35 @@ fn the_program_is_the_same_for_every_number_of_workers() {
     }
 }
 
+/// A long text is searched from several places at once, of which most here are inside an item.
+#[test]
+fn lines_that_only_look_like_items_are_none() {
+    let inside = "\n@inside = global i8 0\ndefine void @f() {\n!0 = !{}".repeat(2000);
+    let item = |n| format!("@text{n} = constant [{} x i8] c\"{inside}\"\n", inside.len());
+    let text: String = (0..3).map(item).collect();
+    let names: Vec<_> = read(&[&text]).unwrap().globals.into_iter().map(|g| g.name).collect();
+    assert_eq!(names, ["text0", "text1", "text2"]);
+    let error = read(&[text + "!0 = !{}\n!0 = !{}\n"]).unwrap_err();
+    assert_eq!(error.to_string(), "a.ll:18005:6: `!0` is defined twice");
+}
+
+#[test]
+fn a_file_has_its_longest_path_whatever_the_order_of_the_nodes() {
+    let function = "define void @f() !dbg !0 { ret void }\n!0 = !DISubprogram(file: !1, line: 1)\n";
+    let short = "!1 = !DIFile(filename: \"a.c\", directory: \"/src\")\n";
+    let long = "!2 = !DIFile(filename: \"/src/a.c\", directory: \"/src\")\n";
+    for files in [[short, long], [long, short]] {
+        let program = read(&[function.to_owned() + &files.concat()]).unwrap();
+        assert_eq!(program.files[0].path, "/src/a.c");
+    }
+}
+
+#[test]
+fn a_splat_is_its_elements() {
+    let vector = |value| read(&[format!("@v = global <2 x i32> {value}")]).unwrap();
+    assert_eq!(vector("splat (i32 7)"), vector("<i32 7, i32 7>"));
+}
+
 #[test]
 fn line_ends_a_byte_order_mark_and_latin_1_change_nothing() {
     for (name, text) in fixtures("") {
