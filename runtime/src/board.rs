@@ -30,6 +30,15 @@ pub(crate) trait System: Sync + Sized {
         vertex: usize,
         state: &Self::State,
     ) -> Result<Self::Output, Error<Self::Error>>;
+    /// As `output`, for a state that is not kept.
+    fn consume(
+        &self,
+        vertex: usize,
+        state: Self::State,
+    ) -> Result<Self::Output, Error<Self::Error>> {
+        self.output(vertex, &state)
+    }
+
     fn enter(&self, head: usize, entering: &mut Self::State) -> Strategy;
     fn widen(&self, head: usize, ordinal: u32, state: &mut Self::State, next: &Self::State);
     fn narrow(&self, head: usize, state: &mut Self::State, next: &Self::State);
@@ -200,8 +209,12 @@ impl<'a, S: System> Inputs<'a, S> {
         self.write(|slot| {
             // The old values go first, so that a long transfer function does not hold both.
             *slot = Slot { before: None, after: None };
-            slot.after = Some(system.output(self.vertex, &state)?);
-            slot.before = system.keeps_state(self.vertex).then_some(state);
+            if system.keeps_state(self.vertex) {
+                slot.after = Some(system.output(self.vertex, &state)?);
+                slot.before = Some(state);
+            } else {
+                slot.after = Some(system.consume(self.vertex, state)?);
+            }
             Ok(())
         })
     }

@@ -28,7 +28,16 @@ pub trait Problem: Sync {
     /// The transfer function of a vertex. Every vertex is evaluated, if only on bottom.
     fn node(&self, vertex: usize, before: &Self::State) -> Result<Self::Output, Self::Error>;
 
+    /// Called in place of [`node`](Self::node) where the state is [not kept](Self::keeps_state), so
+    /// that it can be changed in place. The two must give the same output.
+    fn consume(&self, vertex: usize, before: Self::State) -> Result<Self::Output, Self::Error> {
+        self.node(vertex, &before)
+    }
+
     /// The state that the edge `from -> to` carries, given the output of `from`.
+    ///
+    /// It is asked at most once for each output, so it may move the state out of that. The exception
+    /// is an edge from outside a component to a vertex other than its head: each iteration asks.
     fn edge(&self, from: usize, to: usize, after: &Self::Output) -> Self::State;
 
     /// How to iterate the component of `head`. Asked each time that it is entered.
@@ -72,7 +81,7 @@ pub trait Problem: Sync {
     }
 
     /// Whether the [`Solution`](crate::Solution) should have the state before `vertex`. If not,
-    /// the state is dropped right after [`node`](Self::node). Heads always keep theirs.
+    /// the state goes to [`consume`](Self::consume). Heads always keep theirs.
     fn keeps_state(&self, vertex: usize) -> bool {
         let _ = vertex;
         true
@@ -133,6 +142,11 @@ impl<P: Problem> System for ControlFlow<'_, P> {
     #[inline]
     fn output(&self, vertex: usize, state: &P::State) -> Result<P::Output, Error<P::Error>> {
         self.0.node(vertex, state).map_err(|error| Error::Transfer { vertex, error })
+    }
+
+    #[inline]
+    fn consume(&self, vertex: usize, state: P::State) -> Result<P::Output, Error<P::Error>> {
+        self.0.consume(vertex, state).map_err(|error| Error::Transfer { vertex, error })
     }
 
     fn enter(&self, head: usize, entering: &mut P::State) -> Strategy {

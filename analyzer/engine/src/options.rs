@@ -74,6 +74,13 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// Whether the state before each block is wanted after solving.
+    pub(crate) fn keeps_states(&self) -> bool {
+        self.fingerprint || self.invariants
+    }
+}
+
 /// The names that [`Options::domain`] takes.
 pub fn domain_names() -> Vec<&'static str> {
     std::iter::once("interval").chain(parfix_domains::relational::names()).collect()

@@ -1,10 +1,11 @@
 //! What holds on entry to a block.
 
+use std::sync::{Mutex, PoisonError};
+
 use parfix_domains::relational::{Dimension, Relations};
 use parfix_domains::{Change, Merge, Value};
 use runtime::Lattice;
 use smallvec::SmallVec;
-use triomphe::Arc;
 
 use crate::memory::{Memory, Objects};
 use crate::relations;
@@ -17,7 +18,7 @@ pub(crate) struct State(SmallVec<[Reached; 1]>);
 #[derive(Clone, Debug)]
 pub(crate) struct Reached {
     /// The values of the block's live variables, in their order.
-    pub values: Arc<[Value]>,
+    pub values: Vec<Value>,
     pub memory: Memory,
     /// `None` without a relational domain.
     pub relations: Option<Relations>,
@@ -31,11 +32,7 @@ pub(crate) struct Reached {
 const MANY_JOINS: u32 = 8;
 
 impl Reached {
-    pub(crate) fn new(
-        values: Arc<[Value]>,
-        memory: Memory,
-        relations: Option<Relations>,
-    ) -> Reached {
+    pub(crate) fn new(values: Vec<Value>, memory: Memory, relations: Option<Relations>) -> Reached {
         Reached { values, memory, relations, key: 0, joined: (0, None) }
     }
 
@@ -86,6 +83,16 @@ impl State {
         &self.0
     }
 
+    pub(crate) fn into_parts(self) -> impl ExactSizeIterator<Item = Reached> {
+        self.0.into_iter()
+    }
+
+    /// A join that copies nothing if this is bottom.
+    #[inline]
+    pub(crate) fn absorb(&mut self, new: State) {
+        if self.is_reached() { self.join(&new) } else { *self = new }
+    }
+
     pub(crate) fn relations_mut(&mut self) -> impl Iterator<Item = &mut Relations> {
         self.0.iter_mut().filter_map(|part| part.relations.as_mut())
     }
@@ -107,11 +114,10 @@ impl State {
                     continue;
                 }
             };
-            if old.values != new.values {
-                let merged = |(at, old): (usize, &Value)| {
-                    if *old == new.values[at] { *old } else { merge_value(old, &new.values, at) }
-                };
-                old.values = old.values.iter().enumerate().map(merged).collect();
+            for (at, value) in old.values.iter_mut().enumerate() {
+                if *value != new.values[at] {
+                    *value = merge_value(value, &new.values, at);
+                }
             }
             old.merge_memory(&new.memory, merge);
             relations::merge(&mut old.relations, &new.relations, merge, counter);
@@ -130,5 +136,33 @@ impl Lattice for State {
 
     fn join(&mut self, other: &State) {
         self.merge(other, Merge::Join, None, |old, new, at| old.join(&new[at]));
+    }
+}
+
+/// The state on an edge. The block at its end takes it away if it can. Its memory is then used again
+/// while the cache still has it, and what nobody else holds is changed in place.
+#[derive(Default)]
+pub(crate) struct Edge {
+    state: Mutex<State>,
+    /// Whether an execution gets here, even if the state has been taken.
+    pub is_reached: bool,
+}
+
+impl Edge {
+    #[inline]
+    pub(crate) fn add(&mut self, state: State) {
+        self.is_reached |= state.is_reached();
+        self.state.get_mut().unwrap_or_else(PoisonError::into_inner).absorb(state);
+    }
+
+    /// The state, which stays here if `keep`.
+    #[inline]
+    pub(crate) fn get(&self, keep: bool) -> State {
+        if !self.is_reached {
+            return State::default();
+        }
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        assert!(state.is_reached(), "the state of an edge is taken once");
+        if keep { state.clone() } else { std::mem::take(&mut state) }
     }
 }

@@ -5,6 +5,7 @@
 //! do not depend on history.
 
 mod marks;
+mod node;
 mod tree;
 
 use std::hash::{Hash, Hasher};
@@ -15,7 +16,8 @@ use triomphe::Arc;
 
 pub use self::marks::{Marked, SiteMask};
 use self::marks::{Marks, Share, share};
-use self::tree::{Node, Tree};
+use self::node::Node;
+use self::tree::Tree;
 use crate::ObjectId;
 
 /// A map that is cloned in constant time.
@@ -181,6 +183,14 @@ impl<V: Marked> Map<V> {
                 None => self.remove(*key),
             }
         }
+    }
+
+    /// A hash that equal maps share. It costs what has changed since it was last asked for.
+    pub fn digest(&self) -> u64
+    where
+        V: Hash,
+    {
+        self.0.as_ref().map_or(0, Tree::digest)
     }
 
     /// Whether the two are one in memory, which implies that they are equal.

@@ -1,10 +1,13 @@
 //! The nodes of a map, and the recursions over them.
 
+use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
 
+use rustc_hash::FxBuildHasher;
 use triomphe::Arc;
 
 use super::marks::Marks;
+use super::node::Node;
 use super::{Change, Marked, Pick};
 use crate::ObjectId;
 
@@ -13,13 +16,6 @@ pub(super) enum Tree<V> {
     Leaf(ObjectId, Arc<Node<V>>),
     /// The first word is the common prefix of the keys, followed by a one at the branching bit.
     Branch(u32, Arc<Node<[Tree<V>; 2]>>),
-}
-
-/// A value or two subtrees, with their marks.
-#[derive(Clone, Debug)]
-pub(super) struct Node<T> {
-    marks: Marks,
-    pub(super) inner: T,
 }
 
 impl<V> Clone for Tree<V> {
@@ -55,7 +51,7 @@ impl<V> Node<[Tree<V>; 2]> {
     #[inline]
     fn change_side(&mut self, at: usize, change: impl FnOnce(&mut Tree<V>)) {
         change(&mut self.inner[at]);
-        self.marks = self.inner[0].marks().union(self.inner[1].marks());
+        self.changed(self.inner[0].marks().union(self.inner[1].marks()));
     }
 }
 
@@ -65,13 +61,13 @@ impl<V> Tree<V> {
     where
         V: Marked,
     {
-        Tree::Leaf(key, Arc::new(Node { marks: Marks::of(key, &value), inner: value }))
+        Tree::Leaf(key, Arc::new(Node::new(Marks::of(key, &value), value)))
     }
 
     #[inline]
     fn branch(label: u32, sides: [Self; 2]) -> Self {
         let marks = sides[0].marks().union(sides[1].marks());
-        Tree::Branch(label, Arc::new(Node { marks, inner: sides }))
+        Tree::Branch(label, Arc::new(Node::new(marks, sides)))
     }
 
     #[inline]
@@ -160,7 +156,7 @@ impl<V> Tree<V> {
             Tree::Leaf(_, node) => {
                 let node = Arc::make_mut(node);
                 change(&mut node.inner);
-                node.marks = Marks::of(key, &node.inner);
+                node.changed(Marks::of(key, &node.inner));
             }
             Tree::Branch(label, node) => {
                 let at = usize::from(key.bits() >= *label);
@@ -263,6 +259,18 @@ impl<V> Tree<V> {
                     (Some(only), None) | (None, Some(only)) => Change::Replace(only),
                     (None, None) => Change::Remove,
                 }
+            }
+        }
+    }
+
+    pub(super) fn digest(&self) -> u64
+    where
+        V: Hash,
+    {
+        match self {
+            Tree::Leaf(key, node) => node.digest(|value| FxBuildHasher.hash_one((key, value))),
+            Tree::Branch(_, node) => {
+                node.digest(|[a, b]| FxBuildHasher.hash_one((a.digest(), b.digest())))
             }
         }
     }

@@ -119,6 +119,7 @@ fn it_behaves_like_a_sorted_map() {
                 assert_eq!(map.get(probe), model.get(&probe));
                 let fresh = build(listed.into_iter().rev());
                 assert!(*map == fresh && hasher.hash_one(map) == hasher.hash_one(&fresh));
+                assert_eq!(map.digest(), fresh.digest());
             }
             searches_find_what_they_should(rng, this);
             assert_eq!(this.0 == other.0, this.1 == other.1);

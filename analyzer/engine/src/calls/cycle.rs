@@ -3,9 +3,12 @@
 //! Each has one entry state and one return state, which grow in rounds. A round solves the routines
 //! whose inputs changed side by side, and then takes in what they found in a fixed order.
 
-use parfix_domains::Merge;
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 
+use fixedbitset::FixedBitSet;
+use parfix_domains::Merge;
+
+use super::gather::join_by_callee;
 use super::{Activation, Callee, Entry, Record, Return, Solver, routine};
 use crate::memory;
 use crate::setting::{RoutineId, Setting};
@@ -80,57 +83,49 @@ impl Solver<'_> {
         let exact = setting.budget.is_exact(group);
         let mut members = vec![Member::default(); routines.len()];
         let enter = |members: &mut [Member], calls: Vec<(RoutineId, Entry)>| {
-            for (routine, mut entry) in calls {
+            let mut called: Vec<_> = members.iter().map(|_| None).collect();
+            for (routine, entry) in calls {
+                called[setting.groups.position(routine)] = Some((routine, entry));
+            }
+            let called = members.iter_mut().zip(called).filter_map(|(m, call)| Some((m, call?)));
+            setting.executor.map(called.collect::<Vec<_>>(), |(member, (routine, mut entry))| {
                 if !exact && routines.len() > SMALL_CYCLE {
                     memory::blur(&mut entry.objects, &footprint.written);
                 }
-                let member = &mut members[setting.groups.position(routine)];
                 let thresholds =
                     if exact { setting.code(routine).bounds.of_recursion() } else { &[] };
-                member.stale |= grow(
-                    &mut member.entry,
-                    &entry,
-                    &mut member.entry_growths,
-                    thresholds,
-                    Entry::merge,
-                );
-            }
+                let Member { entry: known, entry_growths, .. } = member;
+                member.stale |= grow(known, &entry, entry_growths, thresholds, Entry::merge);
+            });
         };
         enter(&mut members, calls);
         let mut cycle = Cycle { members: routines.iter().map(|_| None).collect() };
         let (mut assumed, mut last) =
             (Returns(vec![None; routines.len()]), Returns(vec![None; routines.len()]));
         loop {
-            let stale = members.iter().enumerate().filter(|(_, member)| member.stale);
-            let round: Vec<(usize, &Entry)> =
-                stale.filter_map(|(at, member)| Some((at, member.entry.as_ref()?))).collect();
+            let all = members.iter_mut().zip(&mut cycle.members).zip(&mut last.0).enumerate();
+            let mut round: Vec<_> = all.filter(|(_, ((member, _), _))| member.stale).collect();
             if round.is_empty() {
                 return (cycle, last);
             }
-            let solved = setting.executor.map(round, |(at, entry)| {
+            let fresh: Vec<usize> = round.iter().map(|solved| solved.0).collect();
+            round.sort_by_key(|solved| Reverse(setting.budget.own_cost(routines[solved.0])));
+            let grown = setting.executor.map(round, |(at, ((member, record), last))| {
                 let cycle = exact.then_some(&assumed);
                 let activation =
                     Activation { solver: self, routine: routines[at], depth, cycle, is_unit };
-                (at, routine::solve(&activation, entry, false))
+                member.stale = false;
+                let (returns, found) = routine::solve(&activation, member.entry.as_ref()?, false);
+                (*last, *record) = (returns.into_iter().next(), Some(found));
+                let (returned, mut known) =
+                    (last.as_ref().filter(|_| exact)?, assumed.0[at].clone());
+                grow(&mut known, returned, &mut member.return_growths, &[], Return::merge)
+                    .then_some((at, known))
             });
-            members.iter_mut().for_each(|member| member.stale = false);
-            let mut changed = Vec::new();
-            let mut fresh = Vec::new();
-            for (at, (returns, record)) in solved {
-                last.0[at] = returns.into_iter().next();
-                if let Some(returned) = last.0[at].as_ref().filter(|_| exact)
-                    && grow(
-                        &mut assumed.0[at],
-                        returned,
-                        &mut members[at].return_growths,
-                        &[],
-                        Return::merge,
-                    )
-                {
-                    changed.push(routines[at]);
-                }
-                fresh.push(at);
-                cycle.members[at] = Some(record);
+            let mut changed = FixedBitSet::with_capacity(routines.len());
+            for (at, known) in grown.into_iter().flatten() {
+                assumed.0[at] = known;
+                changed.insert(at);
             }
             let inner = fresh
                 .iter()
@@ -138,12 +133,12 @@ impl Solver<'_> {
                 .flat_map(|record| handed_within(setting, record));
             enter(&mut members, join_by_callee(setting, inner, !exact));
             for (member, record) in
-                members.iter_mut().zip(&cycle.members).filter(|_| !changed.is_empty())
+                members.iter_mut().zip(&cycle.members).filter(|_| !changed.is_clear())
             {
                 member.stale |= record
                     .iter()
                     .flat_map(|r| handed_within(setting, r))
-                    .any(|call| changed.contains(&call.0));
+                    .any(|call| changed.contains(setting.groups.position(call.0)));
             }
         }
     }
@@ -162,28 +157,4 @@ fn handed_within<'r>(
         }
         _ => None,
     })
-}
-
-/// One entry for each callee, with just the objects that it may touch. Calls are joined in order.
-pub(super) fn join_by_callee<'e>(
-    setting: &Setting,
-    calls: impl IntoIterator<Item = (RoutineId, &'e Entry)>,
-    summarised: bool,
-) -> Vec<(RoutineId, Entry)> {
-    let mut joined: FxHashMap<RoutineId, Entry> = FxHashMap::default();
-    let mut last: Option<(&Entry, usize, Entry)> = None;
-    for (routine, entry) in calls {
-        let group = setting.groups.of(routine);
-        let known = last.take().filter(|last| std::ptr::eq(last.0, entry) && last.1 == group);
-        let local =
-            known.map_or_else(|| entry.localized(setting, routine, summarised), |last| last.2);
-        joined
-            .entry(routine)
-            .and_modify(|all| all.merge(&local, Merge::Join))
-            .or_insert_with(|| local.clone());
-        last = Some((entry, group, local));
-    }
-    let mut joined: Vec<_> = joined.into_iter().collect();
-    joined.sort_unstable_by_key(|call| call.0);
-    joined
 }

@@ -1,8 +1,10 @@
 //! What goes into a routine, and what comes out.
 
+use std::hash::BuildHasher;
+
 use parfix_domains::relational::Relations;
 use parfix_domains::{Change, Merge, Nullness, Object, ObjectId, Scalar, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::fates::Fates;
@@ -45,6 +47,16 @@ impl Entry {
         }
         memory::merge_objects(&mut self.objects, &new.objects, merge);
         relations::merge(&mut self.relations, &new.relations, merge, None);
+    }
+
+    pub(super) fn join(&mut self, new: &Entry) {
+        self.merge(new, Merge::Join);
+    }
+
+    /// Equal entries have equal digests. Objects that were seen before cost little.
+    pub(super) fn digest(&self) -> u64 {
+        let Entry { arguments, varargs, objects, relations } = self;
+        FxBuildHasher.hash_one((arguments, varargs, objects.digest(), relations))
     }
 
     /// The same with just the objects that `routine` may touch.

@@ -6,9 +6,9 @@
 
 mod cycle;
 mod digest;
-
 mod entry;
 mod frame;
+mod gather;
 mod memo;
 mod record;
 mod routine;
@@ -24,7 +24,6 @@ use smallvec::SmallVec;
 use triomphe::Arc;
 
 pub(crate) use cycle::{Cycle, Returns};
-
 pub(crate) use digest::fingerprint;
 pub(crate) use entry::{Entry, Return, Values, class_of};
 pub(crate) use record::{Callee, Deferred, Record};

@@ -26,6 +26,8 @@ pub(crate) struct Record {
     pub states: Vec<Option<State>>,
     /// Of its states, if a fingerprint is wanted.
     pub digest: u128,
+    /// Whether all its calls [are complete](Callee::is_complete).
+    is_complete: bool,
 }
 
 #[derive(Clone)]
@@ -49,6 +51,10 @@ pub(crate) struct Deferred {
 }
 
 impl Callee {
+    /// Whether it is known that no call under this one is deferred or handed over.
+    pub(super) fn is_complete(&self) -> bool {
+        matches!(self, Callee::Inlined(record) if record.is_complete)
+    }
     pub(crate) fn routine(&self) -> RoutineId {
         match self {
             Callee::Inlined(record) => record.routine,
@@ -74,6 +80,7 @@ impl Record {
             calls: Vec::with_capacity(count(|output| output.trace.calls.len())),
             states: Vec::new(),
             digest: 0,
+            is_complete: false,
         };
         if setting.options.checks.contains(Check::Assertion) {
             for assertion in &setting.code(routine).assertions {
@@ -85,6 +92,7 @@ impl Record {
             record.alarms.extend(trace.alarms);
             record.calls.extend(trace.calls);
         }
+        record.is_complete = record.calls.iter().all(|call| call.1.is_complete());
         if setting.options.fingerprint {
             record.digest = digest::of_states(setting.code(routine), &states);
         }
@@ -103,7 +111,7 @@ impl Record {
             return;
         }
         let is_taken = |&(test, exit): &(usize, usize)| {
-            outputs[test].exits.get(exit).is_some_and(State::is_reached)
+            outputs[test].exits.get(exit).is_some_and(|edge| edge.is_reached)
         };
         let set = |member: bool| member.then_some(Check::Assertion).into_iter().collect();
         let certain = fails && (assertion.unconditional || !assertion.passes.iter().any(is_taken));

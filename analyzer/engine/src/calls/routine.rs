@@ -14,13 +14,17 @@ use super::{Activation, Entry, Record, Return, class_of, frame, widening};
 use crate::code::Code;
 use crate::interpret::{Output, run_block};
 use crate::relations::counter;
-use crate::state::State;
+use crate::setting::Schedule;
+use crate::state::{Edge, State};
 
 struct Flow<'a> {
     activation: &'a Activation<'a>,
     code: &'a Code,
+    schedule: &'a Schedule,
     start: State,
     keeps_states: bool,
+    /// Whether the ways into a return are kept apart.
+    splits: bool,
     /// Sorted by head: the rounds that were run one by one when its loop was last entered.
     unrolled: Vec<(usize, Mutex<Vec<Run>>)>,
     steps: AtomicU64,
@@ -34,7 +38,8 @@ pub(super) fn solve<'a>(
 ) -> (SmallVec<[Return; 1]>, Record) {
     let (setting, routine) = (activation.solver.setting, activation.routine);
     let code = setting.code(routine);
-    let keeps_states = setting.options.fingerprint || setting.options.invariants;
+    let (schedule, keeps_states) = (setting.schedule(routine), setting.options.keeps_states());
+    let allocates = setting.footprint(routine).allocates;
     let start = frame::enter(setting, routine, entry).into();
     let slot = |head| (head, Mutex::default());
     let mut unrolled: Vec<_> = match setting.budget.has_spare() {
@@ -42,20 +47,21 @@ pub(super) fn solve<'a>(
         false => code.bounds.counted_loops().iter().copied().map(slot).collect(),
     };
     unrolled.sort_unstable_by_key(|entry| entry.0);
+    let (splits, steps) = (split || allocates, AtomicU64::new(0));
     let mut flow =
-        Flow { activation, code, start, keeps_states, unrolled, steps: AtomicU64::new(0) };
-    let solution = match setting.executor.solve(&setting.schedule(routine).plan, &flow) {
+        Flow { activation, code, schedule, start, keeps_states, splits, unrolled, steps };
+    let solution = match setting.executor.solve(&schedule.plan, &flow) {
         Ok(solution) => solution,
         Err(error) => {
             unreachable!("blocks cannot fail, and nothing limits or cancels a solve: {error}")
         }
     };
-    let (mut states, mut outputs): (Vec<_>, Vec<_>) = solution.into_parts().unzip();
+    let (mut states, mut outputs): (Vec<_>, Vec<_>) =
+        solution.into_parts().take(code.blocks.len()).unzip();
     flow.add_unrolled(&mut states, &mut outputs);
     activation.solver.count_work(routine, *flow.steps.get_mut());
     let mut returns: SmallVec<[Return; 1]> = SmallVec::new();
-    let allocates = setting.footprint(routine).allocates;
-    for mut returned in flow.returns(&mut outputs, split || allocates) {
+    for mut returned in flow.returns(&mut outputs) {
         if allocates {
             frame::drop_unused_blocks(setting, routine, entry, &mut returned);
         }
@@ -94,20 +100,20 @@ impl Flow<'_> {
     /// Makes the results of each block cover its unrolled runs too.
     fn add_unrolled(&mut self, states: &mut [Option<State>], outputs: &mut [Output]) {
         let mut touched = Vec::new();
-        for (head, runs) in std::mem::take(&mut self.unrolled) {
+        for (_, runs) in std::mem::take(&mut self.unrolled) {
             for Run { block, before, output } in std::mem::take(&mut *lock(&runs)) {
-                if let Some(state) = states[block].as_mut().filter(|_| self.keeps_states) {
+                if let (Some(state), Some(before)) = (&mut states[block], before) {
                     state.join(&before);
                 }
                 let all = &mut outputs[block];
-                all.exits.resize(output.exits.len(), State::default());
-                for ((state, run), exit) in
-                    all.exits.iter_mut().zip(&output.exits).zip(&self.code.blocks[block].exits)
-                {
-                    // Of an edge within the loop, all that is still asked is whether it is taken.
-                    if !state.is_reached() || !self.code.order.contains(head, exit.target) {
-                        state.join(run);
+                all.exits.resize_with(output.exits.len(), Edge::default);
+                let edges = all.exits.iter_mut().zip(&output.exits);
+                for ((edge, run), exit) in edges.zip(&self.code.blocks[block].exits) {
+                    // Of any other edge, all that is still asked is whether it is taken.
+                    if self.is_rerun(exit.target) {
+                        edge.add(run.get(false));
                     }
+                    edge.is_reached |= run.is_reached;
                 }
                 all.trace.append(output.trace);
                 touched.push(block);
@@ -118,30 +124,39 @@ impl Flow<'_> {
         touched.into_iter().for_each(|block| outputs[block].trace.combine_paths());
     }
 
-    /// Takes the returns out of `outputs`. Unoptimised code has one block that returns, so to keep
-    /// them apart it is run once more for each way into it.
-    fn returns(&self, outputs: &mut [Output], split: bool) -> SmallVec<[Return; 2]> {
-        let blocks = &self.code.blocks;
-        let is_plain_return = |number: usize| {
-            let block = &blocks[number];
-            split
-                && number != 0
-                && matches!(block.terminator, Terminator::Return(_))
-                && block.steps.len() <= 4
-                && block.steps.iter().all(|step| step.call.is_none())
-        };
+    /// Unoptimised code has one block that returns, so to keep the returns apart it is run once more
+    /// for each way into it.
+    fn is_rerun(&self, number: usize) -> bool {
+        let block = &self.code.blocks[number];
+        self.splits
+            && number != 0
+            && matches!(block.terminator, Terminator::Return(_))
+            && block.steps.len() <= 4
+            && block.steps.iter().all(|step| step.call.is_none())
+    }
+
+    /// Takes the returns out of `outputs`.
+    fn returns(&self, outputs: &mut [Output]) -> SmallVec<[Return; 2]> {
         let mut returns = SmallVec::new();
-        for (number, (block, output)) in blocks.iter().zip(outputs).enumerate() {
-            if !is_plain_return(number) {
+        for (number, (block, output)) in self.code.blocks.iter().zip(outputs).enumerate() {
+            if !self.is_rerun(number) {
                 returns.extend(output.returns.drain(..));
             }
-            for (exit, state) in block.exits.iter().zip(&output.exits) {
-                if state.is_reached() && is_plain_return(exit.target) {
-                    returns.extend(run_block(self.activation, exit.target, state).returns);
+            for (exit, edge) in block.exits.iter().zip(&output.exits) {
+                if edge.is_reached && self.is_rerun(exit.target) {
+                    returns
+                        .extend(run_block(self.activation, exit.target, edge.get(false)).returns);
                 }
             }
         }
         returns
+    }
+
+    /// The block that a vertex of the plan is, or relays to.
+    fn block_of(&self, vertex: usize) -> usize {
+        vertex
+            .checked_sub(self.code.blocks.len())
+            .map_or(vertex, |r| self.schedule.relays[r].target)
     }
 }
 
@@ -154,18 +169,32 @@ impl Problem for Flow<'_> {
         (block == 0).then(|| self.start.clone())
     }
 
-    fn node(&self, block: usize, before: &State) -> Result<Output, Infallible> {
+    fn node(&self, vertex: usize, before: &State) -> Result<Output, Infallible> {
+        self.consume(vertex, before.clone())
+    }
+
+    fn consume(&self, vertex: usize, before: State) -> Result<Output, Infallible> {
         if !before.is_reached() {
             return Ok(Output::default());
         }
-        self.steps.fetch_add(self.code.blocks[block].steps.len() as u64 + 1, Relaxed);
-        Ok(run_block(self.activation, block, before))
+        let Some(block) = self.code.blocks.get(vertex) else {
+            let mut relayed = Edge::default();
+            relayed.add(before);
+            return Ok(Output { exits: [relayed].into_iter().collect(), ..Output::default() });
+        };
+        self.steps.fetch_add(block.steps.len() as u64 + 1, Relaxed);
+        Ok(run_block(self.activation, vertex, before))
     }
 
     fn edge(&self, from: usize, to: usize, after: &Output) -> State {
-        let exit = self.code.blocks[from].exit_to(to);
-        let mut state = after.exits.get(exit).cloned().unwrap_or_default();
-        let order = &self.code.order;
+        let Some(block) = self.code.blocks.get(from) else {
+            return after.exits.first().map(|edge| edge.get(false)).unwrap_or_default();
+        };
+        let (order, to) = (&self.code.order, self.block_of(to));
+        // An edge into the middle of a loop is asked for in each iteration.
+        let keep = self.is_rerun(to) || order.parent(to).is_some_and(|h| !order.contains(h, from));
+        let exit = block.exit_to(to);
+        let mut state = after.exits.get(exit).map(|edge| edge.get(keep)).unwrap_or_default();
         let heads = std::iter::successors(order.head(from), |&head| order.parent(head));
         for runs in heads
             .take_while(|&head| !order.contains(head, to))
@@ -174,7 +203,7 @@ impl Problem for Flow<'_> {
             lock(runs)
                 .iter()
                 .filter(|run| run.block == from)
-                .for_each(|run| state.join(&run.output.exits[exit]));
+                .for_each(|run| state.absorb(run.output.exits[exit].get(true)));
         }
         state
     }
@@ -194,9 +223,7 @@ impl Problem for Flow<'_> {
     }
 
     fn widen(&self, head: usize, ordinal: u32, state: &mut State, next: &State) {
-        let thresholds =
-            self.activation.solver.setting.schedule(self.activation.routine).thresholds(head);
-        widening::widen(self.code, thresholds, head, ordinal, state, next);
+        widening::widen(self.code, self.schedule.thresholds(head), head, ordinal, state, next);
     }
 
     fn enter(&self, head: usize, entering: &mut State) {
@@ -218,7 +245,7 @@ impl Problem for Flow<'_> {
         joined
     }
 
-    fn keeps_state(&self, _: usize) -> bool {
-        self.keeps_states
+    fn keeps_state(&self, vertex: usize) -> bool {
+        self.keeps_states && vertex < self.code.blocks.len()
     }
 }

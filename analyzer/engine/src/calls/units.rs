@@ -9,7 +9,7 @@ use parfix_domains::relational::Relations;
 use parfix_domains::{ArgcLink, Contents, Fill, Int, Object, Size, Value};
 use runtime::{Flow, Graph, Lattice, Plan};
 
-use super::cycle::join_by_callee;
+use super::gather::{join_by_callee, join_each};
 use super::{Cycle, Deferred, Entry, Solver, Walk, frame};
 use crate::memory::{self, Objects};
 use crate::setting::{LibraryObject, RoutineId, Setting};
@@ -72,7 +72,7 @@ impl Solver<'_> {
         let pass_on = |from: usize, called: &[RoutineId], cycle: &Cycle| {
             let mut calls = Vec::new();
             let walk = Walk::new(setting, called.iter().map(|&routine| (routine, cycle)));
-            walk.finish(
+            walk.skipping_complete().finish(
                 |deferred| self.solve_deferred(deferred),
                 |routine, entry| {
                     calls.push((routine, entry));
@@ -107,7 +107,11 @@ impl Solver<'_> {
         for (routine, objects) in
             entries.chain(setting.roots.late().map(|routine| (routine, &any_time)))
         {
-            post(0, routine, start(setting, routine, objects.clone()));
+            post(
+                0,
+                routine,
+                start(setting, routine, objects.clone()).localized(setting, routine, false),
+            );
             roots.push(routine);
         }
 
@@ -116,11 +120,8 @@ impl Solver<'_> {
             let mut calls =
                 std::mem::take(&mut *inboxes[group].lock().unwrap_or_else(PoisonError::into_inner));
             calls.sort_by_key(|call| call.0);
-            let calls = join_by_callee(
-                setting,
-                calls.iter().map(|(_, routine, entry)| (*routine, entry)),
-                false,
-            );
+            let calls = calls.into_iter().map(|(_, routine, entry)| (routine, entry));
+            let calls = join_each(setting.executor, calls.collect());
             let called: Vec<RoutineId> = calls.iter().map(|call| call.0).collect();
             if !calls.is_empty() {
                 let cycle = units[group].get_or_init(|| self.solve_cycle(calls, depth, true).0);

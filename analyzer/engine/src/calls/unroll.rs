@@ -27,7 +27,8 @@ const TRIAL_STORES: usize = 160;
 /// One run of a block.
 pub(super) struct Run {
     pub block: usize,
-    pub before: State,
+    /// If states are kept.
+    pub before: Option<State>,
     pub output: Output,
 }
 
@@ -101,7 +102,7 @@ impl<'a> Unroller<'a> {
             let done = self.runs.len();
             self.arrived.clear();
             self.arrived.insert(head, entering.clone());
-            if self.round(head).is_none() {
+            if self.round(head, head).is_none() {
                 return self.runs.truncate(done);
             }
             let before =
@@ -135,27 +136,27 @@ impl<'a> Unroller<'a> {
     }
 
     /// Runs the body once. Fails if it costs too much, or an inner loop does not come to its end.
-    fn round(&mut self, head: usize) -> Option<()> {
+    fn round(&mut self, outermost: usize, head: usize) -> Option<()> {
         let order = &self.code.order;
         for block in order
             .component(head)
             .filter(|&block| block == head || order.parent(block) == Some(head))
         {
             if block == head || !order.is_head(block) {
-                self.run(block)?;
+                self.run(outermost, block)?;
                 continue;
             }
             let mut rounds =
                 self.arrived.get(&block).map_or(Some(0), |state| self.rounds(block, state))?;
             while order.component(block).any(|inner| self.arrived.contains_key(&inner)) {
                 rounds = rounds.checked_sub(1)?;
-                self.round(block)?;
+                self.round(outermost, block)?;
             }
         }
         Some(())
     }
 
-    fn run(&mut self, block: usize) -> Option<()> {
+    fn run(&mut self, outermost: usize, block: usize) -> Option<()> {
         let Some(before) = self.arrived.remove(&block) else { return Some(()) };
         self.spent += self.costs[block];
         let is_store = |step: &&Step| {
@@ -163,17 +164,16 @@ impl<'a> Unroller<'a> {
         };
         let stores = self.code.blocks[block].steps.iter().filter(is_store).count();
         self.stores_left = self.stores_left.checked_sub(stores)?;
-        let output =
-            (self.spent <= self.allowed).then(|| run_block(self.activation, block, &before))?;
-        for (exit, state) in self.code.blocks[block]
-            .exits
-            .iter()
-            .zip(&output.exits)
-            .filter(|exit| exit.1.is_reached())
-        {
-            self.arrived.entry(exit.target).or_default().join(state);
+        (self.spent <= self.allowed).then_some(())?;
+        let kept = self.activation.solver.setting.options.keeps_states().then(|| before.clone());
+        let output = run_block(self.activation, block, before);
+        for (exit, edge) in self.code.blocks[block].exits.iter().zip(&output.exits) {
+            // The states that leave the loop stay with the run.
+            if edge.is_reached && self.code.order.contains(outermost, exit.target) {
+                self.arrived.entry(exit.target).or_default().absorb(edge.get(false));
+            }
         }
-        self.runs.push(Run { block, before, output });
+        self.runs.push(Run { block, before: kept, output });
         Some(())
     }
 }

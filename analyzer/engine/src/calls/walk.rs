@@ -21,6 +21,7 @@ pub(crate) struct Walk<'r> {
     queue: VecDeque<(Visit<'r>, Option<&'r Cycle>)>,
     seen: FxHashSet<*const Record>,
     visits: Vec<Visit<'r>>,
+    skips_complete: bool,
 }
 
 impl<'r> Walk<'r> {
@@ -33,9 +34,15 @@ impl<'r> Walk<'r> {
             queue: VecDeque::new(),
             seen: FxHashSet::default(),
             visits: Vec::new(),
+            skips_complete: false,
         };
         roots.into_iter().for_each(|(routine, cycle)| walk.push_member(routine, cycle, None));
         walk
+    }
+
+    /// Leaves out the inlined calls under which none is deferred or handed over.
+    pub(crate) fn skipping_complete(self) -> Self {
+        Walk { skips_complete: true, ..self }
     }
 
     /// Goes on to the end. `solve` gets the deferred calls, in batches, and must solve them.
@@ -80,6 +87,7 @@ impl<'r> Walk<'r> {
 
     fn push_inlined(&mut self, callee: &'r Callee, caller: Option<(usize, u32)>) {
         match callee {
+            _ if self.skips_complete && callee.is_complete() => {}
             Callee::Inlined(record) => self.push(record, None, caller),
             Callee::Cycle(routine, cycle) => self.push_member(*routine, cycle, caller),
             Callee::Handed(..) | Callee::Deferred(_) => {}

@@ -2,12 +2,15 @@
 
 use parfix_domains::{Int, Value};
 use parfix_ir::{BlockId, Op, Operand, Terminator};
-use runtime::Lattice;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::{Frame, Interpreter};
 use crate::calls::{Return, class_of};
 use crate::state::{Reached, State};
+
+/// The ways out of a wide switch are worked out side by side, in batches of this many.
+const WAYS: usize = 12;
 
 impl Interpreter<'_> {
     pub(super) fn leave(&mut self, mut frame: Frame) {
@@ -92,24 +95,36 @@ impl Interpreter<'_> {
         if let Some(rest) = both_ways.into_iter().try_fold(int, |rest, case| rest.without(case.0)) {
             choose(default, rest);
         }
-        let mut ways = chosen
-            .into_iter()
-            .enumerate()
-            .filter_map(|(exit, values)| Some((exit, values?)))
-            .peekable();
-        let mut frame = Some(frame);
-        while let Some((exit, values)) = ways.next() {
-            let copy = if ways.peek().is_some() { frame.clone() } else { frame.take() };
-            if let Some(mut frame) = copy
-                && self.refine_int(&mut frame, selector, values).is_some()
-            {
-                self.exit(frame, exit);
+        let ways = chosen.into_iter().enumerate().filter_map(|(exit, set)| Some((exit, set?)));
+        let ways: SmallVec<[(usize, Int); 2]> = ways.collect();
+        let go = |this: &Self, mut frame: Frame, &(exit, values): &(usize, Int)| {
+            this.refine_int(&mut frame, selector, values)?;
+            Some((exit, this.state_at(frame, exit)))
+        };
+        if ways.len() >= 2 * WAYS {
+            let batch =
+                |ways: &[_]| ways.iter().filter_map(|way| go(self, frame.clone(), way)).collect();
+            let batches: Vec<Vec<_>> = self.setting.executor.map(ways.chunks(WAYS), batch);
+            for (exit, state) in batches.into_iter().flatten() {
+                self.output.exits[exit].add(state);
+            }
+            return;
+        }
+        for (way, frame) in ways.iter().zip(std::iter::repeat_n(frame, ways.len())) {
+            if let Some((exit, state)) = go(self, frame, way) {
+                self.output.exits[exit].add(state);
             }
         }
     }
 
     /// Leaves the block by one of its exits.
-    pub(super) fn exit(&mut self, mut frame: Frame, exit: usize) {
+    pub(super) fn exit(&mut self, frame: Frame, exit: usize) {
+        let state = self.state_at(frame, exit);
+        self.output.exits[exit].add(state);
+    }
+
+    /// The state in which the target of an exit starts.
+    fn state_at(&self, mut frame: Frame, exit: usize) -> State {
         self.follow(&mut frame);
         self.forget_reported(&mut frame);
         let target = self.block.exits[exit].target;
@@ -120,10 +135,11 @@ impl Interpreter<'_> {
             self.block.fillings.iter().for_each(|filling| _ = self.complete(&mut frame, filling));
         }
         let registers = self.block.exits[exit].registers.iter();
+        let next = &self.setting.code(self.activation.routine).blocks[target];
+        // These become the first registers of the next block.
+        let mut values = Vec::with_capacity(next.registers.len());
         // A call that throws has no results.
-        let values = registers
-            .map(|r| frame.registers.get(r.index()).copied().unwrap_or(Value::ANY))
-            .collect();
+        values.extend(registers.map(|r| *frame.registers.get(r.index()).unwrap_or(&Value::ANY)));
         let relations = frame
             .relations
             .is_some()
@@ -132,15 +148,10 @@ impl Interpreter<'_> {
         let mut part = Reached::new(values, frame.memory, relations);
         let splits_flags = self.setting.budget.splits_flags(self.activation.routine);
         if splits_flags || self.setting.options.partition_returns {
-            let next = &self.setting.code(self.activation.routine).blocks[target];
             let apart = next.codes.iter().chain(next.flags.iter().filter(|_| splits_flags));
             part.key = apart.fold(0, |key, &at| 4 * key + class_of(&part.values[at..=at]));
         }
-        let state = State::from(part);
-        match &mut self.output.exits[exit] {
-            empty if !empty.is_reached() => *empty = state,
-            earlier => earlier.join(&state),
-        }
+        part.into()
     }
 
     pub(super) fn select(

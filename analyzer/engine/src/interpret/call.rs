@@ -121,8 +121,9 @@ impl<'a> Interpreter<'a> {
         for callee in callees.iter().filter(|callee| callee.routine.is_none()) {
             match self.setting.models.get(callee.function) {
                 Some(model) => {
+                    let frame = if only { std::mem::take(&mut frame) } else { frame.clone() };
                     let apply = |this: &mut Self| {
-                        this.call_model(frame.clone(), callee.function, model, &operands())
+                        this.call_model(frame, callee.function, model, &operands())
                     };
                     outcomes.extend(self.one_of(only, apply).unwrap_or_default());
                 }

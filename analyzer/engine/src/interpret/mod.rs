@@ -29,20 +29,20 @@ use crate::code::{Block, Register};
 use crate::memory::Memory;
 use crate::relations;
 use crate::setting::{Routine, Setting};
-use crate::state::State;
+use crate::state::{Edge, Reached, State};
 use crate::trace::{Alarm, Detail, Trace, Verdicts};
 
 /// What a block makes of a state.
 #[derive(Default)]
 pub(crate) struct Output {
     /// By exit. Empty if the block was not reached.
-    pub exits: SmallVec<[State; 2]>,
+    pub exits: SmallVec<[Edge; 2]>,
     pub returns: Vec<Return>,
     pub trace: Trace,
 }
 
 /// The state in the middle of a block.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Frame {
     pub registers: Vec<Value>,
     pub memory: Memory,
@@ -93,11 +93,7 @@ fn without_garbage(value: Value) -> Value {
     }
 }
 
-pub(crate) fn run_block<'a>(
-    activation: &'a Activation<'a>,
-    number: usize,
-    state: &State,
-) -> Output {
+pub(crate) fn run_block<'a>(activation: &'a Activation<'a>, number: usize, state: State) -> Output {
     let setting = activation.solver.setting;
     let block = &setting.code(activation.routine).blocks[number];
     let mut interpreter = Interpreter {
@@ -113,17 +109,16 @@ pub(crate) fn run_block<'a>(
         verdicts: Verdicts::default(),
         output: Output::default(),
     };
-    interpreter.output.exits.resize(block.exits.len(), State::default());
-    for part in state.parts() {
-        let mut registers = Vec::with_capacity(block.registers.len());
-        registers.extend_from_slice(&part.values);
-        let (memory, relations) = (part.memory.clone(), part.relations.clone());
+    interpreter.output.exits.resize_with(block.exits.len(), Edge::default);
+    let is_split = state.parts().len() > 1;
+    for Reached { values: mut registers, memory, relations, .. } in state.into_parts() {
+        registers.reserve_exact(block.registers.len() - registers.len());
         let mut frame = Frame { registers, memory, relations, last_write: None, refined: 0 };
         if frame.relations.is_none() || interpreter.reduce(&mut frame).is_some() {
             interpreter.run(0, frame);
         }
     }
-    if state.parts().len() > 1 {
+    if is_split {
         interpreter.output.trace.combine_paths();
     }
     interpreter.output

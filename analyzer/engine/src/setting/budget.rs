@@ -33,6 +33,8 @@ pub(crate) struct Budget {
     inlined: Vec<Vec<bool>>,
     /// By routine: the cost of one call, with what it inlines.
     costs: Vec<u64>,
+    /// By routine: its own share of that, which differs only in a cycle.
+    own_costs: Vec<u64>,
     /// By group: whether the calls inside its cycle get their results from a fixpoint.
     exact: Vec<bool>,
     /// By routine: whether it may run under a summarised call.
@@ -63,6 +65,10 @@ impl Budget {
 
     pub(crate) fn cost(&self, routine: RoutineId) -> u64 {
         self.costs[routine]
+    }
+
+    pub(crate) fn own_cost(&self, routine: RoutineId) -> u64 {
+        self.own_costs[routine]
     }
 
     pub(crate) fn is_exact(&self, group: usize) -> bool {
@@ -170,6 +176,7 @@ impl Budget {
         let mut budget = Budget {
             inlined: vec![Vec::new(); count],
             costs: vec![0; count],
+            own_costs: vec![0; count],
             exact: vec![false; groups.count()],
             detached: vec![false; count],
             heights: vec![0; count],
@@ -183,11 +190,10 @@ impl Budget {
                 let code = setting.code(member);
                 let decide = |number| budget.is_worth_inlining(setting, member, number, limit);
                 budget.inlined[member] = (0..code.calls.len()).map(decide).collect();
-                for (block, block_cost) in
-                    budget.block_costs(setting, member, true).into_iter().enumerate()
-                {
-                    cost = cost.saturating_add(block_cost.saturating_mul(runs(code, block)));
-                }
+                let blocks = budget.block_costs(setting, member, true).into_iter().enumerate();
+                let repeated = blocks.map(|(block, cost)| cost.saturating_mul(runs(code, block)));
+                budget.own_costs[member] = repeated.fold(0, u64::saturating_add);
+                cost = cost.saturating_add(budget.own_costs[member]);
                 let callees = setting.routines[member].callees().filter(|&r| groups.of(r) != group);
                 height =
                     callees.fold(height, |height, callee| height.max(budget.heights[callee] + 1));

@@ -4,6 +4,7 @@ mod budget;
 mod effects;
 mod groups;
 mod jumps;
+mod relays;
 mod routine;
 mod schedule;
 mod sites;

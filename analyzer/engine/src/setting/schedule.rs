@@ -3,14 +3,21 @@
 use runtime::Plan;
 use rustc_hash::FxHashMap;
 
+use super::relays::{self, Relay};
 use super::{RoutineId, Setting};
+use crate::code::Code;
 
 /// Each threshold may cost an iteration, so only a cheap routine takes those of its callees.
 const MAX_COST_FOR_THRESHOLDS: u64 = 20_000;
 const MAX_THRESHOLDS: usize = 8;
+/// What it costs to hand a state to a block, and to join two.
+const BLOCK_COST: u64 = 8;
+const JOIN_COST: u64 = 16;
 
 pub(crate) struct Schedule {
+    /// Its vertices are the blocks, and then the relays.
     pub plan: Plan,
+    pub relays: Vec<Relay>,
     /// The cost of one run of each block.
     pub costs: Vec<u64>,
     /// By head: where widening stops for memory, sorted.
@@ -38,11 +45,32 @@ impl Schedule {
                 }
             }
         }
-        let plan = Plan::with_costs(&code.graph, |block| costs[block]);
-        Schedule { plan: plan.named(&setting.function(routine).name), costs, thresholds }
+        let (plan, relays) = plan(code, &costs);
+        Schedule { plan: plan.named(&setting.function(routine).name), relays, costs, thresholds }
     }
 
     pub(crate) fn thresholds(&self, head: usize) -> &[i128] {
         self.thresholds.get(&head).map_or(&[], |thresholds| thresholds)
     }
+}
+
+fn plan(code: &Code, costs: &[u64]) -> (Plan, Vec<Relay>) {
+    let extra = std::env::var("BC_").map_or(BLOCK_COST, |x| x.parse().unwrap());
+    let of_block = |block: usize| costs[block].saturating_add(extra);
+    let relayed = relays::insert(code).map(|(graph, relays)| {
+        let cost = |vertex: usize| match vertex.checked_sub(costs.len()) {
+            Some(relay) => JOIN_COST * relays[relay].sources as u64,
+            None => of_block(vertex),
+        };
+        (Plan::with_costs(&graph, cost), relays)
+    });
+    // All that is known of the loops is about `code.order`.
+    let keeps_loops = |(plan, _): &(Plan, _)| {
+        let (old, new) = (&code.order, plan.order());
+        old.heads().count() == new.heads().count()
+            && old.vertices().all(|b| (old.head(b), old.parent(b)) == (new.head(b), new.parent(b)))
+    };
+    debug_assert!(relayed.iter().all(keeps_loops));
+    let plain = || (Plan::with_costs(&code.graph, of_block), Vec::new());
+    relayed.filter(keeps_loops).unwrap_or_else(plain)
 }
