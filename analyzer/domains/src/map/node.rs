@@ -7,7 +7,7 @@ use super::marks::Marks;
 /// A value or two subtrees, with their marks.
 #[derive(Debug)]
 pub(super) struct Node<T> {
-    marks: Marks,
+    pub(super) marks: Marks,
     /// A hash of the values, or zero until someone asks. Whoever works it out gets the same.
     digest: AtomicU64,
     pub(super) inner: T,
