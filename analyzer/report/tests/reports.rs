@@ -17,6 +17,7 @@ struct Sample {
     source: Option<Vec<u8>>,
     analysis: Analysis,
     baseline: Option<String>,
+    workers: usize,
 }
 
 fn at(line: u32, column: u32) -> Option<Place> {
@@ -32,7 +33,7 @@ impl Sample {
     fn new(source: impl Into<Vec<u8>>, findings: &[(u32, u32, Status)]) -> Sample {
         let findings = findings.iter().map(|&(line, column, s)| finding(at(line, column), s));
         let analysis = Analysis { findings: findings.collect(), ..Analysis::default() };
-        Sample { name: "a.c", source: Some(source.into()), analysis, baseline: None }
+        Sample { name: "a.c", source: Some(source.into()), analysis, baseline: None, workers: 1 }
     }
 
     fn after(self, earlier: &Sample) -> Sample {
@@ -53,11 +54,8 @@ impl Sample {
             statuses: vec![Status::Error, Status::Warning],
             baseline: self.baseline.as_deref().map(|json| Baseline::parse(json).unwrap()),
         };
-        read(&Report::new(
-            &Analysis { files, ..self.analysis.clone() },
-            settings,
-            &Executor::sequential(),
-        ))
+        let executor = Executor::builder().workers(self.workers).build().unwrap();
+        read(&Report::new(&Analysis { files, ..self.analysis.clone() }, settings, &executor))
     }
 
     fn render(&self, format: Format) -> String {
@@ -294,4 +292,14 @@ fn every_check_has_a_page_of_the_same_shape() {
         assert!(page.text.contains("```c\n") && page.text.contains("// reported"), "{check:?}");
         assert_eq!(page.text.contains("Off by default"), !check.on_by_default(), "{check:?}");
     }
+}
+
+#[test]
+fn a_long_report_keeps_its_order_on_many_workers() {
+    let findings: Vec<_> = (1..=17_000).map(|line| (line, 1, Status::Warning)).collect();
+    let sample = Sample { workers: 3, ..Sample::new("a[4] = 0;\n".repeat(200), &findings) };
+    assert!(sample.listed_lines().into_iter().eq(1..=17_000));
+    let text = sample.render(TEXT);
+    let places = text.lines().filter_map(|line| line.split("a.c:").nth(1)?.strip_suffix(":1"));
+    assert!(places.map(|line| line.parse::<u32>().unwrap()).eq(1..=17_000));
 }

@@ -65,7 +65,7 @@ struct Options {
     #[arg(long, value_name = "SECONDS", default_value_t = 1., value_parser = seconds)]
     least: f64,
     /// And at most this long
-    #[arg(long, value_name = "SECONDS", default_value_t = 10., value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 20., value_parser = seconds)]
     most: f64,
     /// How many of those runs the ablations take, evenly spaced by name
     #[arg(long, value_name = "N", default_value_t = 5)]

@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::programs::Program;
 use crate::runner::{Job, Runner};
 
-const DEPTHS: [u32; 8] = [2, 3, 4, 5, 6, 7, 8, 12];
+const DEPTHS: [u32; 9] = [1, 2, 3, 4, 5, 6, 7, 8, 12];
 
 /// A program, and options that keep one worker busy for long enough.
 pub(crate) struct Run {
@@ -60,7 +60,12 @@ pub(crate) fn runs(runner: &mut Runner) -> Result<Vec<Run>> {
         let options = runner.saved(("selection.json", true), (&key, &inputs), |runner| {
             choose(&window, |options| {
                 let job = runner.job(&program, &format!("{options} -j 1"));
-                Ok(runner.once(&job, *window.end())?.ok().map(|cost| cost.seconds))
+                let mut outcome = runner.once(&job, *window.end())?;
+                // A slow spell must not make a shorter run count.
+                if outcome.is_ok_and(|cost| (1.0..1.5).contains(&(cost.seconds / window.start()))) {
+                    outcome = runner.fastest(&[job], *window.end())?[0];
+                }
+                Ok(outcome.ok().map(|cost| cost.seconds))
             })
         })?;
         runs.extend(options.map(|options| Run { program, options }));
@@ -89,20 +94,20 @@ mod tests {
     #[test]
     fn takes_the_first_in_the_window() {
         assert_eq!(chosen(&[Some(1.)]), (Some(String::new()), 1));
-        assert_eq!(chosen(&[Some(0.2), Some(0.9), Some(3.), Some(5.)]), (depth(3), 3));
-        let mut times = [Some(0.5); 10];
-        times[9] = Some(2.);
-        assert_eq!(chosen(&times), (Some("--context full".into()), 10));
+        assert_eq!(chosen(&[Some(0.2), Some(0.9), Some(3.), Some(5.)]), (depth(2), 3));
+        let mut times = [Some(0.5); 11];
+        times[10] = Some(2.);
+        assert_eq!(chosen(&times), (Some("--context full".into()), 11));
     }
 
     #[test]
     fn a_slow_default_leaves_the_depths_open() {
-        assert_eq!(chosen(&[None, Some(2.)]), (depth(2), 2));
+        assert_eq!(chosen(&[None, Some(2.)]), (depth(1), 2));
     }
 
     #[test]
     fn leaves_out_what_is_always_quick_or_jumps_the_window() {
-        assert_eq!(chosen(&[Some(0.1)]), (None, 10));
+        assert_eq!(chosen(&[Some(0.1)]), (None, 11));
         assert_eq!(chosen(&[Some(0.1), Some(0.5), None, Some(2.)]), (None, 3));
         assert_eq!(chosen(&[Some(0.1), Some(11.), Some(2.)]), (None, 2));
     }

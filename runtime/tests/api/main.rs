@@ -2,6 +2,7 @@
 
 mod failures;
 mod iteration;
+mod ownership;
 mod scheduling;
 
 use std::sync::{Condvar, Mutex};

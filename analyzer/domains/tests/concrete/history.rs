@@ -1,7 +1,7 @@
 //! Random histories of an object, kept beside byte arrays that the object must go on describing.
 
 use fastrand::Rng;
-use parfix_domains::{Contents, Fill, Length, Object, Offset, Size};
+use parfix_domains::{Contents, Length, Object, Offset, Size};
 
 use crate::value::{self, Byte, sample_fill};
 use crate::{laws, pick};

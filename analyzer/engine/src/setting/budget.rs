@@ -4,7 +4,7 @@
 //! inlined if its estimated cost is within a limit, and the limit is the highest at which the whole
 //! program fits the budget. Costs are in interpreted instructions.
 
-use super::{RoutineId, Setting};
+use super::{CallSite, RoutineId, Setting};
 use crate::Context;
 use crate::code::Code;
 use crate::library::Builtin;
@@ -48,10 +48,11 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub(super) fn new(setting: &Setting) -> Budget {
+        let weights = setting.executor.map(0..setting.routines.len(), |r| weights(setting, r));
         let mut budget = match setting.options.context {
-            Context::Full => Budget::with_limit(setting, u64::MAX),
-            Context::None => Budget::with_limit(setting, 0),
-            Context::Auto => Budget::fit(setting),
+            Context::Full => Budget::with_limit(setting, &weights, u64::MAX),
+            Context::None => Budget::with_limit(setting, &weights, 0),
+            Context::Auto => Budget::fit(setting, &weights),
         };
         budget.find_detached(setting);
         budget.spare_unrolling =
@@ -153,17 +154,17 @@ impl Budget {
         self.unit_costs(setting).into_iter().fold(0, u64::saturating_add)
     }
 
-    fn fit(setting: &Setting) -> Budget {
+    fn fit(setting: &Setting, weights: &Weights) -> Budget {
         let size: u64 = setting.codes.iter().flatten().map(|code| u64::from(code.size)).sum();
         let allowed = BASE_BUDGET + BUDGET_PER_INSTRUCTION * size;
-        let everything = Budget::with_limit(setting, u64::MAX);
+        let everything = Budget::with_limit(setting, weights, u64::MAX);
         if everything.estimate(setting) <= allowed {
             return everything;
         }
         // Small helpers are inlined whatever the budget.
         let mut limit = allowed;
         loop {
-            let budget = Budget::with_limit(setting, limit);
+            let budget = Budget::with_limit(setting, weights, limit);
             if limit <= 1000 || budget.estimate(setting) <= allowed {
                 return budget;
             }
@@ -171,7 +172,7 @@ impl Budget {
         }
     }
 
-    fn with_limit(setting: &Setting, limit: u64) -> Budget {
+    fn with_limit(setting: &Setting, weights: &Weights, limit: u64) -> Budget {
         let (groups, count) = (&setting.groups, setting.routines.len());
         let mut budget = Budget {
             inlined: vec![Vec::new(); count],
@@ -188,8 +189,12 @@ impl Budget {
             let (mut cost, mut height) = (0u64, 0);
             for &member in members {
                 let code = setting.code(member);
-                let decide = |number| budget.is_worth_inlining(setting, member, number, limit);
-                budget.inlined[member] = (0..code.calls.len()).map(decide).collect();
+                let is_worth_inlining = |(call, weight): (usize, &Option<u64>)| {
+                    let cost = budget.callee_cost(setting, member, call);
+                    limit > 0 && weight.is_some_and(|weight| cost.saturating_mul(weight) <= limit)
+                };
+                budget.inlined[member] =
+                    weights[member].iter().enumerate().map(is_worth_inlining).collect();
                 let blocks = budget.block_costs(setting, member, true).into_iter().enumerate();
                 let repeated = blocks.map(|(block, cost)| cost.saturating_mul(runs(code, block)));
                 budget.own_costs[member] = repeated.fold(0, u64::saturating_add);
@@ -218,29 +223,6 @@ impl Budget {
         outside
             .fold(0u64, |sum, callee| sum.saturating_add(self.costs[callee]))
             .saturating_mul(repeats)
-    }
-
-    fn is_worth_inlining(
-        &self,
-        setting: &Setting,
-        routine: RoutineId,
-        call: usize,
-        limit: u64,
-    ) -> bool {
-        let code = setting.code(routine);
-        let is_silent = |callee: RoutineId| {
-            !setting.may_return(callee)
-                || setting.function(callee).signature.results.is_empty()
-                    && !setting.footprint(callee).leaves_changes
-        };
-        let silent = setting.routines[routine].calls[call].routines().all(is_silent);
-        let cost =
-            self.callee_cost(setting, routine, call).saturating_mul(runs(code, code.calls[call].0));
-        let starts_thread =
-            setting.models.builtin_of(&code.call(call).1.op) == Some(Builtin::Thread);
-        limit > 0
-            && !starts_thread
-            && cost.saturating_mul(if silent { SILENT_CALL_PENALTY } else { 1 }) <= limit
     }
 
     fn find_detached(&mut self, setting: &Setting) {
@@ -273,6 +255,26 @@ impl Budget {
             }
         }
     }
+}
+
+/// By routine and call: what its cost is multiplied by before it is held against the limit, or `None`
+/// if it is never inlined.
+type Weights = Vec<Vec<Option<u64>>>;
+
+fn weights(setting: &Setting, routine: RoutineId) -> Vec<Option<u64>> {
+    let code = setting.code(routine);
+    let is_silent = |callee: RoutineId| {
+        !setting.may_return(callee)
+            || setting.function(callee).signature.results.is_empty()
+                && !setting.footprint(callee).leaves_changes
+    };
+    let weight = |(call, site): (usize, &CallSite)| {
+        let penalty = if site.routines().all(is_silent) { SILENT_CALL_PENALTY } else { 1 };
+        let starts_thread =
+            setting.models.builtin_of(&code.call(call).1.op) == Some(Builtin::Thread);
+        (!starts_thread).then(|| runs(code, code.calls[call].0) * penalty)
+    };
+    setting.routines[routine].calls.iter().enumerate().map(weight).collect()
 }
 
 fn runs(code: &Code, block: usize) -> u64 {

@@ -10,8 +10,7 @@ use crate::code::Code;
 /// Each threshold may cost an iteration, so only a cheap routine takes those of its callees.
 const MAX_COST_FOR_THRESHOLDS: u64 = 20_000;
 const MAX_THRESHOLDS: usize = 8;
-/// What it costs to hand a state to a block, and to join two.
-const BLOCK_COST: u64 = 8;
+/// What it costs to join two states.
 const JOIN_COST: u64 = 16;
 
 pub(crate) struct Schedule {
@@ -55,12 +54,10 @@ impl Schedule {
 }
 
 fn plan(code: &Code, costs: &[u64]) -> (Plan, Vec<Relay>) {
-    let extra = std::env::var("BC_").map_or(BLOCK_COST, |x| x.parse().unwrap());
-    let of_block = |block: usize| costs[block].saturating_add(extra);
     let relayed = relays::insert(code).map(|(graph, relays)| {
         let cost = |vertex: usize| match vertex.checked_sub(costs.len()) {
             Some(relay) => JOIN_COST * relays[relay].sources as u64,
-            None => of_block(vertex),
+            None => costs[vertex],
         };
         (Plan::with_costs(&graph, cost), relays)
     });
@@ -71,6 +68,6 @@ fn plan(code: &Code, costs: &[u64]) -> (Plan, Vec<Relay>) {
             && old.vertices().all(|b| (old.head(b), old.parent(b)) == (new.head(b), new.parent(b)))
     };
     debug_assert!(relayed.iter().all(keeps_loops));
-    let plain = || (Plan::with_costs(&code.graph, of_block), Vec::new());
+    let plain = || (Plan::with_costs(&code.graph, |block| costs[block]), Vec::new());
     relayed.filter(keeps_loops).unwrap_or_else(plain)
 }

@@ -16,13 +16,15 @@ use crate::table::{Cell, GEOMETRIC, GREATEST, LEAST, Table, escape};
 type Curve = Vec<(f64, f64)>;
 
 struct Prediction {
-    /// The share of one worker's time that lies outside the task graph.
+    /// The share of one worker's time that lies outside the task graph: the start and end of the process.
     serial: f64,
+    /// The graph's work over its span.
+    parallelism: f64,
     /// The speed-up on each of `WORKERS`.
     curve: Curve,
 }
 
-/// The seconds on the line `total` of `--stats`, which leave out the writing of the trace.
+/// The seconds on the line `total` of `--stats`. The task graph covers all of them.
 fn total_seconds(statistics: &str) -> Option<f64> {
     let total =
         |line: &str| line.trim().strip_prefix("total")?.strip_suffix('s')?.trim().parse().ok();
@@ -31,24 +33,28 @@ fn total_seconds(statistics: &str) -> Option<f64> {
 
 /// Records one worker and replays it, or says why that cannot be done.
 fn predict(runner: &mut Runner, timing: &Timing) -> Result<Result<Prediction, String>> {
-    let job = timing.run.job(runner, "-j 1 --stats --trace trace.json");
-    if let Err(failure) = runner.once(&job, runner.options.limit)? {
-        return Ok(Err(failure.to_string()));
-    }
-    let total = total_seconds(&runner.read("stderr")?).context("--stats printed no total")?;
+    // Writing a trace takes time of its own, so the rest of the process is timed in another run.
+    let limit = runner.options.limit;
+    let plain = runner.once(&timing.run.job(runner, "-j 1 --stats"), limit)?;
+    let total = total_seconds(&runner.read("stderr")?);
+    let traced = runner.once(&timing.run.job(runner, "-j 1 --trace trace.json"), 2. * limit)?;
+    let outside = match traced.and(plain) {
+        Ok(cost) => cost.seconds - total.context("--stats printed no total")?,
+        Err(failure) => return Ok(Err(failure.to_string())),
+    };
     let graph = TaskGraph::read(File::open(runner.scratch().join("trace.json"))?);
     Ok(graph.and_then(|graph| {
         // The gain on one worker is below 1 where the sequential engine is faster.
         let (seconds, on_one) =
             timing.on_one_worker().zip(timing.speed_ups()[0]).ok_or("it has no measured time")?;
-        // Recording slows the work, so the rest is taken as a share of a run that did not record.
-        let parallel = 1. - ((total - graph.work() as f64 / 1e9) / seconds).clamp(0., 1.);
+        let parallel = 1. - (outside / seconds).clamp(0., 1.);
         let point = |workers: usize| {
             let speed_up = simulator::speed_up(&graph, workers).ok_or("some strands never run")?;
             Ok((workers as f64, on_one * amdahl(parallel, speed_up)))
         };
         let curve = WORKERS.into_iter().map(point).collect::<Result<_, String>>()?;
-        Ok(Prediction { serial: 1. - parallel, curve })
+        let parallelism = graph.work() as f64 / graph.span() as f64;
+        Ok(Prediction { serial: 1. - parallel, parallelism, curve })
     }))
 }
 
@@ -59,7 +65,7 @@ fn coefficient(curve: &[(f64, f64)]) -> Option<f64> {
 
 pub(super) fn run(runner: &mut Runner, timings: &[Timing]) -> Result<Section> {
     let workers = speed_up::workers(runner);
-    let mut columns = vec!["run".to_owned(), "serial".to_owned()];
+    let mut columns = ["run", "outside", "work / span"].map(String::from).to_vec();
     columns.extend(WORKERS[1..].iter().map(usize::to_string));
     let mut simulated = Table::new(columns.into_iter().chain(["coefficient".to_owned()]));
     let mut check = Table::new([
@@ -76,9 +82,12 @@ pub(super) fn run(runner: &mut Runner, timings: &[Timing]) -> Result<Section> {
         let measured: Curve = points.map_while(|(&n, &gain)| Some((n as f64, gain?))).collect();
         let mut on_two = None;
         match predict(runner, timing)? {
-            Ok(Prediction { serial, curve }) => {
+            Ok(Prediction { serial, parallelism, curve }) => {
                 on_two = Some(curve[1].1);
-                let mut cells = vec![Cell::text(format!("{:.0}%", serial * 100.))];
+                let mut cells = vec![
+                    Cell::text(format!("{:.1}%", serial * 100.)),
+                    Cell::Ratio(Some(parallelism)),
+                ];
                 cells.extend(curve[1..].iter().map(|point| Cell::Ratio(Some(point.1))));
                 cells.push(Cell::number(coefficient(&curve)));
                 simulated.row(&label, cells);

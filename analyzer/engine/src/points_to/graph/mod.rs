@@ -6,6 +6,8 @@
 
 mod cycles;
 mod solve;
+#[cfg(test)]
+mod tests;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
