@@ -89,6 +89,6 @@ fn strings<'a>(stream: &Stream<'a>, operands: &[u64]) -> Option<Vec<&'a [u8]>> {
 }
 
 /// The node of the first pair of a kind and a node that has this kind.
-pub(crate) fn attached(pairs: &[u64], kind: Option<u64>) -> Option<u64> {
-    pairs.as_chunks().0.iter().find(|[found, _]| Some(*found) == kind).map(|[_, node]| *node)
+pub(crate) fn attached(pairs: &[u64], kind: u64) -> Option<u64> {
+    pairs.as_chunks().0.iter().find(|[found, _]| *found == kind).map(|[_, node]| *node)
 }

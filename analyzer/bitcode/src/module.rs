@@ -75,7 +75,7 @@ pub(crate) struct Module<'a> {
     pub(crate) constants: Constants,
     pub(crate) metadata: Metadata<'a>,
     /// The kinds of the attachments `!dbg` and `!nosanitize`.
-    pub(crate) debug_kind: Option<u64>,
+    pub(crate) debug_kind: u64,
     pub(crate) check_kind: Option<u64>,
     pub(crate) keeps_debug: bool,
 }
@@ -113,7 +113,7 @@ impl<'a> Module<'a> {
             let mut named = kinds.records().filter_map(|record| record.1.split_first());
             named.find(|(_, letters)| spells(letters, name)).map(|(kind, _)| *kind)
         };
-        let (debug_kind, check_kind) = (kind("dbg"), kind("nosanitize"));
+        let (debug_kind, check_kind) = (kind("dbg")?, kind("nosanitize"));
         for record in metadata.attachments() {
             let (&symbol, pairs) = record.split_first()?;
             let symbol = symbols.get_mut(usize::try_from(symbol).ok()?)?;

@@ -39,7 +39,8 @@ impl Attachments {
                     all.debug = all.debug.or(attached(pairs, module.debug_kind));
                 }
                 (11, [index, pairs @ ..]) => {
-                    all.checks.extend(attached(pairs, module.check_kind).map(|_| *index));
+                    let node = module.check_kind.and_then(|kind| attached(pairs, kind));
+                    all.checks.extend(node.map(|_| *index));
                 }
                 _ => return None,
             }

@@ -32,7 +32,7 @@ use crate::require;
 use crate::types::{Parts, Ty};
 
 /// A constant or a name is printed at each use, so a small file could stand for any amount of text.
-/// It is declined past `FREE_BYTES` and this many times its size. Programs take about 5.
+/// It is declined past `FREE_BYTES` and this many times its size. Programs take about 5 times theirs.
 const MAX_EXPANSION: usize = 64;
 const FREE_BYTES: usize = 1 << 22;
 /// What a piece may write before it counts it.
