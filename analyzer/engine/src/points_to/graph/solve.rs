@@ -14,21 +14,35 @@ impl Graph {
     /// Grows the sets until every constraint holds.
     pub(in crate::points_to) fn solve(&mut self) {
         while !self.work.is_empty() {
-            let (mut cycles, work) = (take(&mut self.cycles), take(&mut self.work));
-            let roots = work.into_iter().map(|node| self.leader(node));
-            let roots = roots.filter(|node| !self.nodes[node.index()].fresh.is_empty());
-            let order = cycles.find(self.nodes.len(), roots.map(|node| node.0), |node, at| {
-                Some(self.leader(*self.nodes[node as usize].supersets.get(at)?).0)
-            });
-            self.cycles = cycles;
-            for cycle in order.chunk_by(|a, b| a.1 == b.1) {
-                let leader = match cycle {
-                    [(only, _)] => NodeId(*only),
-                    _ => self.collapse(cycle.iter().map(|member| NodeId(member.0)).collect()),
-                };
-                self.pass_on(leader);
+            // A chain of loads takes a wave for each link. So the nodes that a wave looked at in vain
+            // are paid for by as many steps in plain order, which need no search.
+            let mut wasted = self.wave();
+            while wasted > 0 && !self.work.is_empty() {
+                wasted = wasted.saturating_sub(self.work.len());
+                take(&mut self.work).into_iter().for_each(|node| self.pass_on(self.leader(node)));
             }
         }
+    }
+
+    /// Returns by how many the nodes that had nothing to pass on outnumber the others.
+    fn wave(&mut self) -> usize {
+        let (mut cycles, work) = (take(&mut self.cycles), take(&mut self.work));
+        let roots = work.into_iter().map(|node| self.leader(node));
+        let roots = roots.filter(|node| !self.nodes[node.index()].fresh.is_empty());
+        let order = cycles.find(self.nodes.len(), roots.map(|node| node.0), |node, at| {
+            Some(self.leader(*self.nodes[node as usize].supersets.get(at)?).0)
+        });
+        self.cycles = cycles;
+        let mut useful = 0;
+        for cycle in order.chunk_by(|a, b| a.1 == b.1) {
+            let leader = match cycle {
+                [(only, _)] => NodeId(*only),
+                _ => self.collapse(cycle.iter().map(|member| NodeId(member.0)).collect()),
+            };
+            useful += cycle.len() * usize::from(!self.nodes[leader.index()].fresh.is_empty());
+            self.pass_on(leader);
+        }
+        order.len().saturating_sub(2 * useful)
     }
 
     fn pass_on(&mut self, node: NodeId) {
