@@ -129,3 +129,20 @@ fn a_copy_of_garbage_beside_summarised_calls_is_only_a_warning() {
     let findings = Sandbox::new(&[("a.c", source)]).findings("a.c --context none");
     assert_eq!(findings, ["a.c:2 uninitialized warning"]);
 }
+
+#[test]
+fn a_long_cycle_of_calls_is_not_solved_once_for_each_member() {
+    const COUNT: usize = 1200;
+    let mut source = "int more(void); void f0(void); int main(void) { f0(); }\n".to_owned();
+    for n in 0..COUNT {
+        let (next, half) = ((n + 1) % COUNT, n / 2);
+        source += &format!(
+            "void f{next}(void); static int g{n};\n\
+             void f{n}(void) {{ g{n} = 1; if (more()) f{next}(); if (more()) f{half}(); }}\n"
+        );
+    }
+    let outcome = Sandbox::new(&[("a.c", &source)]).parfix("analyze a.c --stats").exits(0);
+    let costliest = outcome.stderr.split("(instructions interpreted)").nth(1).unwrap();
+    let instructions: u32 = costliest.split_whitespace().nth(1).unwrap().parse().unwrap();
+    assert!(instructions < 100, "{costliest}");
+}

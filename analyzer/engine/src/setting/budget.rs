@@ -4,6 +4,8 @@
 //! inlined if its estimated cost is within a limit, and the limit is the highest at which the whole
 //! program fits the budget. Costs are in interpreted instructions.
 
+use std::iter::successors;
+
 use super::{CallSite, RoutineId, Setting};
 use crate::Context;
 use crate::code::Code;
@@ -12,10 +14,14 @@ use crate::library::Builtin;
 /// The budget: this much for any program, and this much more per instruction.
 const BASE_BUDGET: u64 = 4_000_000;
 const BUDGET_PER_INSTRUCTION: u64 = 150;
+/// The limit is halved until it is at most this.
+const LEAST_LIMIT: u64 = 1000;
 /// What a call costs beside its callee.
 const CALL_COST: u64 = 12;
 /// How many times the routines of a cycle are solved before they are stable.
 const CYCLE_ROUNDS: u64 = 8;
+/// Results pass through one call in each round, so in an exact cycle so many members add another.
+const MEMBERS_PER_ROUND: u64 = 4;
 /// A call that gives nothing back to its caller gains less from inlining, by this factor.
 const SILENT_CALL_PENALTY: u64 = 64;
 /// What one unrolled loop may cost, at least and at most. In between, it is [`SPARE`] over the cost
@@ -157,19 +163,19 @@ impl Budget {
     fn fit(setting: &Setting, weights: &Weights) -> Budget {
         let size: u64 = setting.codes.iter().flatten().map(|code| u64::from(code.size)).sum();
         let allowed = BASE_BUDGET + BUDGET_PER_INSTRUCTION * size;
-        let everything = Budget::with_limit(setting, weights, u64::MAX);
-        if everything.estimate(setting) <= allowed {
-            return everything;
-        }
         // Small helpers are inlined whatever the budget.
-        let mut limit = allowed;
-        loop {
+        let halved = successors(Some(allowed), |&limit| (limit > LEAST_LIMIT).then_some(limit / 2));
+        let limits: Vec<u64> = [u64::MAX].into_iter().chain(halved).collect();
+        let attempt = |&limit: &u64| {
             let budget = Budget::with_limit(setting, weights, limit);
-            if limit <= 1000 || budget.estimate(setting) <= allowed {
-                return budget;
+            if limit <= LEAST_LIMIT || budget.estimate(setting) <= allowed {
+                Err(Box::new(budget))
+            } else {
+                Ok(())
             }
-            limit /= 2;
-        }
+        };
+        // The first that fits ends the search, as a failure would.
+        *setting.executor.try_map(&limits, attempt).expect_err("the last limit always fits")
     }
 
     fn with_limit(setting: &Setting, weights: &Weights, limit: u64) -> Budget {
@@ -204,8 +210,11 @@ impl Budget {
                     callees.fold(height, |height, callee| height.max(budget.heights[callee] + 1));
             }
             if groups.is_recursive(members[0]) {
-                cost = cost.saturating_mul(CYCLE_ROUNDS);
-                budget.exact[group] = cost / 4 <= limit;
+                let exactly =
+                    cost.saturating_mul(CYCLE_ROUNDS + members.len() as u64 / MEMBERS_PER_ROUND);
+                budget.exact[group] = exactly / 4 <= limit;
+                cost =
+                    if budget.exact[group] { exactly } else { cost.saturating_mul(CYCLE_ROUNDS) };
             }
             for &member in members {
                 (budget.costs[member], budget.heights[member]) = (cost, height);
