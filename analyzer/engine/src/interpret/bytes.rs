@@ -142,12 +142,15 @@ impl Interpreter<'_> {
     }
 
     /// Whether garbage that is written at an address would be lost track of, so that writing it must
-    /// count as its use. A summary and an unknown pointer both say that what they write is initialised.
+    /// count as its use. A summary and an unknown pointer both say that what they write is initialised,
+    /// and an object that is kept out of the state takes in no write.
     pub(super) fn loses_garbage(&self, to: &Address) -> bool {
         let is_own =
             |id: &ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
+        let is_fixed = |id: &ObjectId| self.setting.site(id.site()).fixed.is_some();
         let budget = &self.setting.budget;
         to.pointer.unknown
+            || to.pointer.targets.as_slice().iter().any(is_fixed)
             || (budget.summarises() || budget.is_detached(self.activation.routine))
                 && !to.pointer.targets.as_slice().iter().all(is_own)
     }

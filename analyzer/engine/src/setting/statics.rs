@@ -81,11 +81,13 @@ pub(super) fn initialize(
                 (maker.global(global, fixed, options), fixed)
             }
             SiteKind::Function(_) => (anything(Size::exact(0)), true),
-            _ if changing => (anything(Size::range(0, u128::MAX)), true),
+            _ if changing => (anything(Size::range(0, u128::MAX)), false),
             _ => return None,
         };
         if changing && !fixed {
-            let fill = if site.takes_garbage { Fill::TOP } else { Fill::ANY };
+            // Stores to it are not followed, so none makes it initialised.
+            let fill =
+                if site.starts_as_garbage || site.takes_garbage { Fill::TOP } else { Fill::ANY };
             return Some((
                 number,
                 Object::new(object.size, Contents::filled(fill, big_endian)),
