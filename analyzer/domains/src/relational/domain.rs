@@ -26,6 +26,9 @@ pub(super) trait Domain:
     fn bounds(&self, linear: &Linear) -> Bounds;
 
     fn congruence(&self, linear: &Linear) -> Congruence {
+        if linear.as_dimension().is_some() {
+            return class_of(self.bounds(linear));
+        }
         let term = |&(dimension, coefficient): &(Dimension, i128)| {
             class_of(self.bounds(&Linear::of(dimension))) * Congruence::constant(coefficient)
         };

@@ -83,14 +83,15 @@ impl Reader<'_, '_> {
         if !is_tracked(ty) || value.uninitialized != 0 {
             return None;
         }
-        let bounds = self.known_bounds(operand, sign);
+        let int = (ty != Type::Pointer).then(|| value.to_int(self.interpreter.bits_of(operand)));
+        let bounds =
+            int.map_or_else(|| offset_bounds(&value.to_pointer()), |int| bounds_of(&int, sign));
         let Some(register) = operand.var() else {
             return bounds.as_constant().map(Linear::constant);
         };
         let derived = self.interpreter.block.definition(operand).zip(depth.checked_sub(1));
         let derived = derived.and_then(|(op, depth)| self.result_of(op, ty, sign, depth));
-        let either_sign =
-            ty == Type::Pointer || value.to_int(self.interpreter.bits_of(operand)).signed().0 >= 0;
+        let either_sign = int.is_none_or(|int| int.signed().0 >= 0);
         let own = || {
             (either_sign || sign == self.sign(register))
                 .then(|| Linear::of(self.holder(register).value()))
@@ -291,6 +292,15 @@ impl Reader<'_, '_> {
         let (bounds, class) = (self.relations.bounds(linear), self.relations.congruence(linear));
         let scalar = match (ty, value.scalar) {
             _ if value.uninitialized != 0 => value.scalar,
+            // Nearly always, the relations add nothing.
+            _ if class == Congruence::ANY && bounds == Bounds::ANY => value.scalar,
+            (Type::Int(bits), Scalar::Int(int))
+                if class == Congruence::ANY
+                    && int.bits() == bits
+                    && bounds_of(&int, sign).leq(bounds) =>
+            {
+                value.scalar
+            }
             (Type::Int(bits), Scalar::Int(_) | Scalar::Any) => {
                 Value::from(narrow(&value.to_int(bits), sign, bounds, class)?).scalar
             }

@@ -39,6 +39,11 @@ impl Gauge {
         self.counters.contains(&dimension)
     }
 
+    /// Most queries are about one dimension that is no counter, and need no arithmetic.
+    fn as_variable(&self, linear: &Linear) -> Option<Dimension> {
+        linear.as_dimension().filter(|&dimension| !self.is_counter(dimension))
+    }
+
     fn place(&self, side: Side) -> Result<usize, usize> {
         self.limits.binary_search_by_key(&side, |limit| limit.0)
     }
@@ -181,13 +186,22 @@ impl Domain for Gauge {
         if !linear.terms().iter().flat_map(|term| sides(term.0)).any(|s| self.place(s).is_ok()) {
             return plain.bounds();
         }
-        let upper = |sign| self.form(linear, sign).map_or(INFINITY, |form| self.upper(&form));
+        let upper = |sign: i8| match self.as_variable(linear) {
+            Some(variable) => {
+                self.limit((variable, sign)).map_or(INFINITY, |form| self.upper(form))
+            }
+            None => self.form(linear, sign.into()).map_or(INFINITY, |form| self.upper(&form)),
+        };
         let gauged = Bounds::from_uppers([upper(1), upper(-1)]);
         plain.refine(gauged, Congruence::ANY).unwrap_or(plain).bounds()
     }
 
     fn congruence(&self, linear: &Linear) -> Congruence {
         let plain = self.values.congruence(linear);
+        let is_loose = |variable| sides(variable).iter().any(|&side| self.place(side).is_err());
+        if self.as_variable(linear).is_some_and(is_loose) {
+            return plain;
+        }
         let exact = self.exact_form(linear);
         exact.and_then(|form| plain.meet(self.values.congruence(&form))).unwrap_or(plain)
     }

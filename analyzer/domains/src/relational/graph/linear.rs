@@ -35,7 +35,12 @@ impl<const SUMS: bool, const PACK: usize> Graph<SUMS, PACK> {
         let constant = Bounds::exactly(linear.constant_term());
         if let [(dimension, coefficient)] = *linear.terms() {
             let Ok(at) = self.find(dimension) else { return Bounds::ANY };
-            return Bounds::from_uppers(self.nodes[at].uppers).times(coefficient).plus(constant);
+            let own = Bounds::from_uppers(self.nodes[at].uppers);
+            return if linear.as_dimension().is_some() {
+                own
+            } else {
+                own.times(coefficient).plus(constant)
+            };
         }
         let Some(terms) = self.terms(linear) else { return Bounds::ANY };
         let below = self.upper_of(negated(&terms));
