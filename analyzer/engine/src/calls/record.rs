@@ -55,6 +55,7 @@ impl Callee {
     pub(super) fn is_complete(&self) -> bool {
         matches!(self, Callee::Inlined(record) if record.is_complete)
     }
+
     pub(crate) fn routine(&self) -> RoutineId {
         match self {
             Callee::Inlined(record) => record.routine,

@@ -2,7 +2,6 @@
 
 use parfix_domains::{Int, Value};
 use parfix_ir::{BlockId, Op, Operand, Terminator};
-
 use smallvec::{SmallVec, smallvec};
 
 use super::{Frame, Interpreter};
