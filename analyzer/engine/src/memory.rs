@@ -49,11 +49,9 @@ pub(crate) fn rename(
     wanted: impl Fn(SiteId) -> bool,
 ) {
     if !fates.is_empty() {
-        objects.change_holders(&setting.effects.holders, fates.sites(), |id, object| match wanted(
-            id.site(),
-        ) {
-            true => fates.rename_in(object).map_or(Change::Keep, Change::Replace),
-            false => Change::Keep,
+        objects.change_holders(&setting.effects.holders, fates.sites(), |id, object| {
+            let renamed = wanted(id.site()).then(|| fates.rename_in(object)).flatten();
+            renamed.map_or(Change::Keep, Change::Replace)
         });
         if cfg!(debug_assertions) {
             objects.for_each(|id, object| {

@@ -232,6 +232,6 @@ impl<V: Eq> Eq for Map<V> {}
 
 impl<V: Marked + Hash> Hash for Map<V> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.for_each(|key, value| (key, value).hash(state));
+        state.write_u64(self.digest());
     }
 }

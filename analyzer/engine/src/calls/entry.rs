@@ -1,10 +1,8 @@
 //! What goes into a routine, and what comes out.
 
-use std::hash::BuildHasher;
-
 use parfix_domains::relational::Relations;
 use parfix_domains::{Change, Merge, Nullness, Object, ObjectId, Scalar, Value};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::fates::Fates;
@@ -51,12 +49,6 @@ impl Entry {
 
     pub(super) fn join(&mut self, new: &Entry) {
         self.merge(new, Merge::Join);
-    }
-
-    /// Equal entries have equal digests. Objects that were seen before cost little.
-    pub(super) fn digest(&self) -> u64 {
-        let Entry { arguments, varargs, objects, relations } = self;
-        FxBuildHasher.hash_one((arguments, varargs, objects.digest(), relations))
     }
 
     /// The same with just the objects that `routine` may touch.

@@ -32,7 +32,7 @@ pub(super) struct Key {
 impl Key {
     pub(super) fn new(routine: RoutineId, entry: Entry, depth: u32, split: bool) -> Key {
         Key {
-            hash: FxBuildHasher.hash_one((routine, depth, split, entry.digest())),
+            hash: FxBuildHasher.hash_one((routine, depth, split, &entry)),
             routine,
             depth,
             split,

@@ -192,7 +192,7 @@ impl Problem for Flow<'_> {
         };
         let (order, to) = (&self.code.order, self.block_of(to));
         // An edge into the middle of a loop is asked for in each iteration.
-        let keep = self.is_rerun(to) || order.parent(to).is_some_and(|h| !order.contains(h, from));
+        let keep = self.is_rerun(to) || self.code.is_side_entry(from, to);
         let exit = block.exit_to(to);
         let mut state = after.exits.get(exit).map(|edge| edge.get(keep)).unwrap_or_default();
         let heads = std::iter::successors(order.head(from), |&head| order.parent(head));

@@ -167,6 +167,11 @@ impl Code {
             .get_or_init(|| context::contextual_positions(body, is_main, &self.blocks, models))
     }
 
+    /// Whether an edge enters a loop elsewhere than at its head.
+    pub(crate) fn is_side_entry(&self, from: usize, to: usize) -> bool {
+        self.order.parent(to).is_some_and(|head| !self.order.contains(head, from))
+    }
+
     /// The block that holds a position.
     pub(crate) fn block_at(&self, position: u32) -> usize {
         self.blocks.partition_point(|block| block.end < position)

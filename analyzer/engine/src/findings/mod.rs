@@ -13,7 +13,6 @@ use rustc_hash::FxHashSet;
 use crate::calls::{Solved, Visit, Walk, fingerprint};
 use crate::code::Code;
 use crate::setting::Setting;
-
 use crate::{Analysis, CallStep, Check, Finding, Status};
 use tally::{Draft, Found, Witness, choose_drafts};
 

@@ -1,5 +1,6 @@
 //! What all the contexts of one function found.
 
+use std::borrow::Borrow;
 use std::cmp::Reverse;
 
 use parfix_ir::{Body, FunctionId, Place};
@@ -80,7 +81,7 @@ impl<'r> Found<'r> {
                 }
             }
         }
-        keep_most_serious(ranks, &mut found.drafts, |draft| draft);
+        keep_most_serious(ranks, &mut found.drafts);
         found
     }
 }
@@ -96,20 +97,20 @@ pub(super) fn choose_drafts<'f, 'r>(ranks: &[u32], all: &'f [Found<'r>]) -> Vec<
     let mut seen = FxHashSet::default();
     let assumed = all.iter().flat_map(|found| &found.assumed);
     drafts.extend(assumed.filter(|call| seen.insert(call.0)).map(|call| &call.1));
-    keep_most_serious(ranks, &mut drafts, |draft| draft);
+    keep_most_serious(ranks, &mut drafts);
     drafts
 }
 
-fn keep_most_serious<'r, T>(ranks: &[u32], drafts: &mut Vec<T>, get: impl Fn(&T) -> &Draft<'r>) {
+fn keep_most_serious<'r, T: Borrow<Draft<'r>>>(ranks: &[u32], drafts: &mut Vec<T>) {
     let origin = |draft: &Draft| (draft.function, draft.position);
     // Without debug information, each position is a place of its own.
     let key = |d: &Draft| (rank(ranks, d.place), d.check, d.place.is_none().then(|| origin(d)));
     let status = |draft: &Draft| Reverse(draft.witness.map(|witness| witness.status));
     drafts.sort_by(|a, b| {
-        let (a, b) = (get(a), get(b));
+        let (a, b) = (a.borrow(), b.borrow());
         key(a).cmp(&key(b)).then_with(|| (status(a), origin(a)).cmp(&(status(b), origin(b))))
     });
-    drafts.dedup_by_key(|draft| key(get(draft)));
+    drafts.dedup_by_key(|draft| key(T::borrow(draft)));
 }
 
 fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[usize]) -> Tally<'r> {

@@ -38,7 +38,6 @@ pub(crate) struct Effects {
     pub unknown: Footprint,
     /// Those of the whole program, which never returns.
     pub all: Footprint,
-
     /// What signal handlers write, which may change at any time.
     pub asynchronous: Arc<FixedBitSet>,
     /// The sites on the heap.
@@ -173,7 +172,6 @@ impl Effects {
             of_group: vec![empty.clone(); groups.count()],
             unknown: empty.clone(),
             all: empty.clone(),
-
             asynchronous: empty.written.clone(),
             heap: FixedBitSet::with_capacity(found.sites.len()),
             holders: FixedBitSet::with_capacity(found.sites.len()),

@@ -27,8 +27,7 @@ pub(super) fn insert(code: &Code) -> Option<(Graph, Vec<Relay>)> {
         // A relay for edges of different kinds would change the loops.
         for back in [false, true] {
             let is_alike = |&from: &usize| {
-                order.is_back_edge(from, target) == back
-                    && order.parent(target).is_none_or(|head| order.contains(head, from))
+                order.is_back_edge(from, target) == back && !code.is_side_entry(from, target)
             };
             let sources: Vec<usize> = block.predecessors.iter().copied().filter(is_alike).collect();
             if sources.len() < MANY_EDGES {
