@@ -1,8 +1,9 @@
 //! Floating-point numbers, as an interval and whether NaN is possible.
 
+use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use crate::{Arithmetic, Int, Merge, Sign};
+use crate::{Arithmetic, Int, Merge, Sign, Truth};
 
 /// A set of floating-point numbers under round-to-nearest. The two zeros are not told apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,13 +110,21 @@ impl Float {
         }
     }
 
-    /// The members truncated to integers of `bits`: any value if one may not fit.
-    pub fn to_int(&self, bits: u8, sign: Sign) -> Int {
+    /// Whether the members, once truncated, fit an integer of `bits`.
+    pub fn fits_int(&self, bits: u8, sign: Sign) -> Truth {
         let (lo, hi) = (self.lo.trunc(), self.hi.trunc());
         let half = 2f64.powi(i32::from(bits) - 1);
         let (least, beyond) = if sign == Sign::Signed { (-half, half) } else { (0.0, 2.0 * half) };
-        match !self.nan && least <= lo && hi < beyond.min(i128::MAX as f64) {
-            true => Int::range(bits, lo as i128, hi as i128),
+        Truth {
+            may_hold: least <= hi && lo < beyond,
+            may_fail: self.nan || lo < least || beyond <= hi,
+        }
+    }
+
+    /// The members truncated to integers of `bits`: any value if one may not fit.
+    pub fn to_int(&self, bits: u8, sign: Sign) -> Int {
+        match !self.fits_int(bits, sign).may_fail && self.hi < i128::MAX as f64 {
+            true => Int::range(bits, self.lo as i128, self.hi as i128),
             false => Int::top(bits),
         }
     }
@@ -173,6 +182,17 @@ impl Float {
             (lo, hi) = (lo.next_down(), hi.next_up());
         }
         Float::range(lo, hi).or_nan(self.nan | other.nan).round(bits)
+    }
+}
+
+impl fmt::Display for Float {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Float::TOP => return write!(f, "any floating value"),
+            Float { lo, hi, .. } if lo == hi => write!(f, "{lo:?}")?,
+            Float { lo, hi, .. } => write!(f, "in [{lo:?}, {hi:?}]")?,
+        }
+        if self.nan { write!(f, " or NaN") } else { Ok(()) }
     }
 }
 

@@ -45,6 +45,10 @@ checks! {
     PointerComparison = "pointer-comparison",
     /// A call that does not fit the function that it reaches.
     CallType = "call-type",
+    /// A floating value that does not fit the integer that it is converted to.
+    FloatConversion = "float-conversion",
+    /// A copy between ranges that overlap.
+    Overlap = "overlap",
     /// A place where the proof rests on something unchecked.
     Assumption = "assumption",
     /// Code that no context reaches.
@@ -71,22 +75,22 @@ impl Check {
 
 /// A set of checks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct CheckSet(u16);
+pub struct CheckSet(u32);
 
 impl CheckSet {
     /// Whether `check` is a member.
     pub fn contains(self, check: Check) -> bool {
-        self.0 >> check as u16 & 1 == 1
+        self.0 >> check as u32 & 1 == 1
     }
 
     /// Adds a check.
     pub fn insert(&mut self, check: Check) {
-        self.0 |= 1 << check as u16;
+        self.0 |= 1 << check as u32;
     }
 
     /// Removes a check.
     pub fn remove(&mut self, check: Check) {
-        self.0 &= !(1 << check as u16);
+        self.0 &= !(1 << check as u32);
     }
 
     /// The members that `other` lacks.

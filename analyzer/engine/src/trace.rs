@@ -1,6 +1,6 @@
 //! What interpreting a block found. Only that of its last run counts.
 
-use parfix_domains::{ObjectId, Offset, Size};
+use parfix_domains::{Float, ObjectId, Offset, Sign, Size};
 use parfix_ir::FunctionId;
 
 use crate::calls::Callee;
@@ -69,6 +69,12 @@ pub(crate) enum Detail {
     Interior(ObjectId, Offset),
     /// The bounds of both operands.
     Operands([(i128, i128); 2]),
+    /// These numbers go into an integer of this width.
+    Conversion {
+        real: Float,
+        bits: u8,
+        sign: Sign,
+    },
     Alignment(u32),
     /// A call that does not fit this function.
     Mismatch(FunctionId),

@@ -59,8 +59,8 @@ pub enum Op {
     Load { to: Var, address: Operand, access: Access, known: Option<Operand> },
     /// Writes a value.
     Store { address: Operand, value: Operand, access: Access },
-    /// `llvm.memcpy` and `llvm.memmove`.
-    Copy { destination: Operand, source: Operand, bytes: Operand },
+    /// `llvm.memmove`, or `llvm.memcpy`, whose ranges must be `disjoint` or the same.
+    Copy { destination: Operand, source: Operand, bytes: Operand, disjoint: bool },
     /// `llvm.memset`; `byte` is an `i8`.
     Fill { destination: Operand, byte: Operand, bytes: Operand },
     /// Creates a dynamic slot of `count` elements, an unsigned number.

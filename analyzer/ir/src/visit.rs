@@ -43,7 +43,7 @@ macro_rules! visit_operands {
             | Op::FloatCompare { left: a, right: b, .. }
             | Op::Store { address: a, value: b, .. } => [a, b].into_iter().for_each($visit),
             Op::Select { condition: a, then: b, otherwise: c, .. }
-            | Op::Copy { destination: a, source: b, bytes: c }
+            | Op::Copy { destination: a, source: b, bytes: c, .. }
             | Op::Fill { destination: a, byte: b, bytes: c } => {
                 [a, b, c].into_iter().for_each($visit)
             }

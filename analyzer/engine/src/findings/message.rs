@@ -1,6 +1,6 @@
 //! The wording of findings.
 
-use parfix_domains::{Age, ObjectId, Offset, Size};
+use parfix_domains::{Age, ObjectId, Offset, Sign, Size};
 use parfix_ir::{BinaryOp, Op, Operand, Type};
 
 use super::names::Names;
@@ -23,6 +23,8 @@ pub(super) fn proved(check: Check) -> &'static str {
         Check::Assertion => "the assertion holds",
         Check::PointerComparison => "both pointers are into one object",
         Check::CallType => "the call fits each function that it reaches",
+        Check::FloatConversion => "the number fits the integer type",
+        Check::Overlap => "the source and the destination lie apart",
         Check::PointerOverflow => "the pointer stays in its object",
         Check::Alignment => "the address is aligned",
         Check::Assumption | Check::DeadCode => "nothing is assumed",
@@ -120,6 +122,12 @@ impl Wording<'_> {
                 object(id)
             ),
             (_, Detail::Operands(operands)) => self.arithmetic(operands),
+            (_, Detail::Conversion { real, bits, sign }) => format!(
+                "{} is {real}, which {} in {} integer of {bits} bits",
+                self.subject("the number"),
+                self.either("does not fit", "may not fit"),
+                if sign == Sign::Signed { "a signed" } else { "an unsigned" }
+            ),
             (_, Detail::Alignment(align)) => format!(
                 "{} {} aligned to {align} bytes",
                 pointer(),
@@ -149,6 +157,15 @@ impl Wording<'_> {
             }
             (_, Detail::Assumed(assumption)) => self.assumption(assumption),
             (Check::UseAfterFree | Check::InvalidFree, Detail::Object(id)) => self.lifetime(id),
+            (Check::Overlap, Detail::Object(id)) => format!(
+                "the source and the destination {} in {}",
+                self.either("overlap", "may overlap"),
+                object(id)
+            ),
+            (Check::Overlap, _) => {
+                "where the source or the destination lies is not known, so they may overlap"
+                    .to_owned()
+            }
             (Check::Uninitialized, Detail::Object(id)) => {
                 format!("what is read from {} {is} uninitialised", object(id))
             }

@@ -182,6 +182,18 @@ impl Interpreter<'_> {
         })
     }
 
+    pub(super) fn checked_cast(&mut self, frame: &Frame, cast: Cast, operand: &Operand) -> Value {
+        let to = self.result_type(frame);
+        if matches!(cast, Cast::FloatToSigned | Cast::FloatToUnsigned) {
+            let sign = if cast == Cast::FloatToSigned { Sign::Signed } else { Sign::Unsigned };
+            let (real, bits) = (self.value(frame, operand).to_float(), self.setting.bits(to) as u8);
+            self.check(Check::FloatConversion, real.fits_int(bits, sign), operand.var(), || {
+                Detail::Conversion { real, bits, sign }
+            });
+        }
+        self.cast(frame, cast, operand, to)
+    }
+
     /// Converts a value. Garbage stays garbage.
     pub(super) fn cast(&self, frame: &Frame, cast: Cast, operand: &Operand, to: Type) -> Value {
         let value = self.value(frame, operand);

@@ -50,6 +50,7 @@ impl Interpreter<'_> {
         destination: &Operand,
         source: &Operand,
         bytes: &Operand,
+        disjoint: bool,
     ) -> Option<()> {
         let length = self.length(frame, bytes);
         let size = Size { lo: length.lo, hi: length.hi };
@@ -66,6 +67,10 @@ impl Interpreter<'_> {
         let to = self.address(frame, destination);
         let to = self.access(frame, to, size)?;
         self.check_writable(&to, size.lo > 0);
+        if disjoint {
+            // The assignment of a struct to itself is a `memcpy` too.
+            self.check_overlap((&to, size), (&from, size), true);
+        }
         self.copy_bytes(frame, &to, &from, length);
         Some(())
     }

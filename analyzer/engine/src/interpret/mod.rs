@@ -12,6 +12,7 @@ mod filled;
 mod inline;
 mod invert;
 mod offset;
+mod overlap;
 mod refine;
 mod varargs;
 
@@ -173,7 +174,7 @@ impl Interpreter<'_> {
             Op::FloatCompare { predicate, left, right, .. } => {
                 self.float_compare(frame, *predicate, left, right)
             }
-            Op::Cast { cast, value, .. } => self.cast(frame, *cast, value, self.result_type(frame)),
+            Op::Cast { cast, value, .. } => self.checked_cast(frame, *cast, value),
             Op::Select { condition, then, otherwise, .. } => {
                 self.select(frame, condition, then, otherwise)?
             }
@@ -194,8 +195,8 @@ impl Interpreter<'_> {
     fn execute_writing(&mut self, frame: &mut Frame, op: &Op) -> Option<()> {
         match op {
             Op::Store { address, value, access } => self.store(frame, address, value, *access)?,
-            Op::Copy { destination, source, bytes } => {
-                self.copy(frame, destination, source, bytes)?
+            Op::Copy { destination, source, bytes, disjoint } => {
+                self.copy(frame, destination, source, bytes, *disjoint)?
             }
             Op::Fill { destination, byte, bytes } => self.fill(frame, destination, byte, bytes)?,
             Op::Allocate { slot, count, .. } => {

@@ -21,7 +21,7 @@ impl Interpreter<'_> {
                 }
                 vec![(address, Some(Linear::constant(access.bytes.into())))]
             }
-            Op::Copy { destination, source, bytes } => {
+            Op::Copy { destination, source, bytes, .. } => {
                 let bytes = reader.linear(bytes, Sign::Unsigned);
                 vec![(destination, bytes.clone()), (source, bytes)]
             }

@@ -17,7 +17,8 @@ enum Intrinsic {
     Identity,
     /// It touches no memory, though it may take pointers.
     Pure,
-    Copy,
+    /// Whether the ranges must be disjoint.
+    Copy(bool),
     Fill,
     VaStart,
     VaCopy,
@@ -43,7 +44,7 @@ fn classify(name: Name) -> Option<Intrinsic> {
         | (b"ptr", b"annotation")
         | (b"arithmetic", b"fence") => Intrinsic::Identity,
         (b"ptrmask" | b"vector", _) => Intrinsic::Pure,
-        (b"memcpy" | b"memmove", _) => Intrinsic::Copy,
+        (name @ (b"memcpy" | b"memmove"), _) => Intrinsic::Copy(name == b"memcpy"),
         (b"memset", _) => Intrinsic::Fill,
         (b"va_start", _) => Intrinsic::VaStart,
         (b"va_copy", _) => Intrinsic::VaCopy,
@@ -122,18 +123,18 @@ impl<'a> Builder<'a, '_> {
             (Intrinsic::Identity, _, &[first, ..]) => value.push(first),
             (Intrinsic::Pure, ..) => value = self.unknown(ty, inputs),
             (
-                Intrinsic::Copy,
+                Intrinsic::Copy(disjoint),
                 [Pointer, Pointer, Int(_), ..],
                 &[to, from, bytes, ref rest @ ..],
             ) => {
-                self.copy(to, from, bytes, rest == [Operand::int(1, 1)]);
+                self.copy(to, from, bytes, disjoint, rest == [Operand::int(1, 1)]);
             }
             (Intrinsic::Fill, [Pointer, Int(8), Int(_), ..], &[destination, byte, bytes, ..]) => {
                 self.emit(Op::Fill { destination, byte, bytes });
             }
             (Intrinsic::VaStart, [Pointer], &[list]) => self.emit(Op::VaStart { list }),
             (Intrinsic::VaCopy, [Pointer, Pointer], &[to, from]) => {
-                self.copy(to, from, self.size(self.va_list_bytes()), false);
+                self.copy(to, from, self.size(self.va_list_bytes()), false, false);
             }
             (Intrinsic::Choose(predicate), [Int(a), Int(b)], &[left, right]) if a == b => {
                 value.push(self.choose(predicate, left, right, right));
@@ -179,7 +180,14 @@ impl<'a> Builder<'a, '_> {
         self.compute(self.type_of(left), |to| Op::Select { to, condition, then: left, otherwise })
     }
 
-    fn copy(&mut self, destination: Operand, source: Operand, bytes: Operand, volatile: bool) {
+    fn copy(
+        &mut self,
+        destination: Operand,
+        source: Operand,
+        bytes: Operand,
+        disjoint: bool,
+        volatile: bool,
+    ) {
         match bytes.constant().map(u32::try_from) {
             // The assignment of a volatile struct, whose contents may be anything.
             Some(Ok(bytes @ 1..)) if volatile => {
@@ -188,7 +196,7 @@ impl<'a> Builder<'a, '_> {
                 let value = self.compute(Type::Opaque(bytes), load);
                 self.emit(Op::Store { address: destination, value, access });
             }
-            _ => self.emit(Op::Copy { destination, source, bytes }),
+            _ => self.emit(Op::Copy { destination, source, bytes, disjoint }),
         }
     }
 

@@ -170,7 +170,7 @@ impl<'a> Builder<'a, '_> {
                 let destination =
                     self.new_slot(pointee, self.layout.shape(pointee, attributes.align));
                 let bytes = self.size(self.layout.size(pointee));
-                self.emit(Op::Copy { destination, source: value[0], bytes });
+                self.emit(Op::Copy { destination, source: value[0], bytes, disjoint: false });
                 value[0] = destination;
             }
             let name = self.numbered(*name);

@@ -137,6 +137,12 @@ impl Graph {
             || self.named_sites(node).binary_search(&site).is_ok()
     }
 
+    /// Whether two sets have a site in common.
+    pub(crate) fn meet(&self, a: NodeId, b: NodeId) -> bool {
+        let any_in = |a, b| self.named_sites(a).iter().any(|&site| self.contains(b, site));
+        self.has_crowd(a) && self.has_crowd(b) || any_in(a, b) || any_in(b, a)
+    }
+
     /// The sets of what each site holds.
     pub(super) fn all_contents(&self) -> impl Iterator<Item = NodeId> {
         self.holders.iter().map(|holder| holder.contents)
