@@ -37,6 +37,8 @@ pub struct SourceFile {
     pub path: String,
     /// The directory that a relative `path` starts from.
     pub directory: String,
+    /// The MD5 of each version of the file that was compiled, sorted. Empty if it is not known.
+    pub checksums: Vec<u128>,
 }
 
 /// A position in a source file.

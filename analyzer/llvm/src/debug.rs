@@ -17,6 +17,7 @@ struct Node<'a> {
     kind: &'a [u8],
     name: Option<&'a [u8]>,
     directory: Option<&'a [u8]>,
+    checksum: Option<&'a [u8]>,
     line: u32,
     column: u32,
     file: Option<Metadata>,
@@ -116,6 +117,7 @@ impl<'a, 'u> Debug<'a, 'u> {
                 (b"encoding", _) => node.encoding = cursor.slice,
                 (b"name" | b"filename", Token::String) => node.name = Some(cursor.string()?),
                 (b"directory", Token::String) => node.directory = Some(cursor.string()?),
+                (b"checksum", Token::String) => node.checksum = Some(cursor.string()?),
                 (_, Token::Node | Token::MetadataName) => {
                     let value = Some(cursor.metadata()?);
                     match field {
@@ -135,7 +137,10 @@ impl<'a, 'u> Debug<'a, 'u> {
     pub(crate) fn source_file(&self, at: usize) -> Parsed<SourceFile> {
         let node = self.node(Metadata::Inline { at })?;
         let text = |field: Option<&[u8]>| unescape_text(field.unwrap_or_default());
-        Ok(SourceFile { path: text(node.name), directory: text(node.directory) })
+        // Of the kinds of checksum, only MD5 has this length.
+        let md5 = Some(text(node.checksum)).filter(|digits| digits.len() == 32);
+        let checksums = Vec::from_iter(md5.and_then(|md5| u128::from_str_radix(&md5, 16).ok()));
+        Ok(SourceFile { path: text(node.name), directory: text(node.directory), checksums })
     }
 
     fn file(&self, node: &Node) -> Parsed<Option<FileId>> {

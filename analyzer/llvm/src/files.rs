@@ -21,8 +21,11 @@ pub(crate) fn identify(units: &mut [Unit]) -> Result<Vec<SourceFile>, Error> {
     let mut known = FxHashMap::default();
     for unit in units {
         let first_new = files.len();
+        let (mut checksums, mut unsummed) = (Vec::new(), FxHashSet::default());
         for &at in &unit.outline.files {
-            let file = Debug::new(unit).source_file(at).map_err(|failure| unit.locate(failure))?;
+            let mut file =
+                Debug::new(unit).source_file(at).map_err(|failure| unit.locate(failure))?;
+            let checksum = file.checksums.pop();
             let id = match known.entry(Path::new(&file.directory).join(&file.path)) {
                 Entry::Vacant(entry) => {
                     files.push(file);
@@ -37,6 +40,18 @@ pub(crate) fn identify(units: &mut [Unit]) -> Result<Vec<SourceFile>, Error> {
                 }
             };
             unit.files.insert(at, id);
+            match checksum {
+                Some(checksum) => checksums.push((id, checksum)),
+                None => drop(unsummed.insert(id)),
+            }
+        }
+        // Older clangs give the checksum of preprocessed input to the file that it came from, which
+        // the line markers then name again, without one.
+        for (id, checksum) in checksums.into_iter().filter(|(id, _)| !unsummed.contains(id)) {
+            let known = &mut files[id.index()].checksums;
+            if let Err(place) = known.binary_search(&checksum) {
+                known.insert(place, checksum);
+            }
         }
     }
     Ok(files)

@@ -47,7 +47,8 @@ impl Sample {
         }
         let directory = root.path().join("build").display().to_string();
         fs::create_dir(&directory).unwrap();
-        let files = vec![SourceFile { path: format!("../{}", self.name), directory }];
+        let path = format!("../{}", self.name);
+        let files = vec![SourceFile { path, directory, checksums: Vec::new() }];
         let settings = Settings {
             root: root.path().to_owned(),
             program: "app.bc".to_owned(),

@@ -25,6 +25,7 @@ const ARGUMENT_LIST: u64 = 46;
 const SCOPES: &[u64] = &[SUBPROGRAM, BLOCK, BLOCK_FILE];
 const TYPES: &[u64] = &[BASIC_TYPE, DERIVED_TYPE, COMPOSITE_TYPE, SUBROUTINE_TYPE];
 const OPTIMIZED: u64 = 1 << 4;
+const MD5: u64 = 1;
 
 /// The nodes that a symbol has mentioned.
 #[derive(Default)]
@@ -134,10 +135,13 @@ impl<'p> Printer<'p, '_> {
     fn print_node(&mut self, id: u64, number: u64) -> Option<()> {
         put!(self, "!", number, " = ");
         match self.node(id)? {
-            (FILE, &[_, name, directory, ..]) => {
+            (FILE, &[_, name, directory, ref rest @ ..]) => {
                 put!(self, "!DIFile(");
                 self.string_field("filename: ", name)?;
                 self.string_field("directory: ", directory)?;
+                if let [MD5, checksum, ..] = *rest {
+                    self.string_field("checksum: ", checksum)?;
+                }
             }
             (SUBPROGRAM, &[6 | 7, _, name, _, file, line, _, _, _, flags, ..]) => {
                 put!(self, "!DISubprogram(");
