@@ -14,6 +14,7 @@
 
 mod attributes;
 mod bits;
+mod bundle;
 mod constants;
 mod metadata;
 mod module;
@@ -23,6 +24,7 @@ mod types;
 
 use runtime::Executor;
 
+pub use crate::bundle::{Bundle, append};
 use crate::module::Module;
 use crate::stream::Stream;
 

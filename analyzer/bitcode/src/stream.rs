@@ -3,7 +3,7 @@
 use crate::bits::{Bits, MAX_WIDTH};
 use crate::{item, require};
 
-const MAGIC: &[u8] = b"BC\xC0\xDE";
+pub(crate) const MAGIC: &[u8] = b"BC\xC0\xDE";
 /// Apple's targets put a header of five words before the bitcode. The third is its offset.
 const WRAPPER_MAGIC: &[u8] = b"\xDE\xC0\x17\x0B";
 const CHARACTERS: &[u8; 64] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._";
@@ -48,6 +48,11 @@ pub(crate) struct Span {
 impl Span {
     pub(crate) fn bytes(&self) -> usize {
         ((self.end - self.start) / 8) as usize
+    }
+
+    /// The offset of the first byte after it.
+    pub(crate) fn end(&self) -> usize {
+        (self.end / 8) as usize
     }
 }
 
@@ -103,6 +108,11 @@ impl<'a> Stream<'a> {
             bytes = bytes.get(..header.fixed(32) as usize).unwrap_or(bytes);
         }
         bytes.starts_with(MAGIC).then(|| Stream { bytes, shared: Default::default() })
+    }
+
+    /// The file without its wrapper.
+    pub(crate) fn bytes(&self) -> &'a [u8] {
+        self.bytes
     }
 
     pub(crate) fn size(&self) -> usize {
