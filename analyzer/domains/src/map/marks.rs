@@ -1,6 +1,6 @@
 //! What a node knows of the values under it, so that a search can pass it by.
 
-use std::ops::Range;
+use std::ops::RangeInclusive;
 
 use fixedbitset::FixedBitSet;
 
@@ -54,22 +54,22 @@ impl FromIterator<SiteMask> for SiteMask {
 
 /// Under a node that spans no more sites than a word has bits, the first two are exact.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Marks {
+pub struct Marks {
     pub(super) present: SiteMask,
     pub(super) detailed: SiteMask,
     pub(super) targets: SiteMask,
 }
 
-impl Marks {
+impl<V: Marked> lattices::trie::Marks<ObjectId, V> for Marks {
     #[inline]
-    pub(super) fn of(key: ObjectId, value: &impl Marked) -> Marks {
+    fn of(key: ObjectId, value: &V) -> Marks {
         let present = SiteMask::of(key);
         let detailed = if value.is_detailed() { present } else { SiteMask(0) };
         Marks { present, detailed, targets: value.targets() }
     }
 
     #[inline]
-    pub(super) fn union(&self, other: &Marks) -> Marks {
+    fn union(&self, other: &Marks) -> Marks {
         Marks {
             present: self.present.union(other.present),
             detailed: self.detailed.union(other.detailed),
@@ -86,9 +86,11 @@ pub(super) enum Share {
     All,
 }
 
-/// The length of `range` is a power of two that divides its start.
+/// The length of `keys` is a power of two that divides its start.
 #[inline]
-pub(super) fn share(sites: &FixedBitSet, range: Range<usize>, mask: SiteMask) -> Share {
+pub(super) fn share(sites: &FixedBitSet, keys: RangeInclusive<u32>, mask: SiteMask) -> Share {
+    let site = |key: &u32| *key as usize >> ObjectId::AGE_BITS;
+    let range = site(keys.start())..site(keys.end()) + 1;
     let words = sites.as_slice().get(range.start / WORD..).unwrap_or_default();
     if range.len() > WORD {
         let any = words.iter().take(range.len() / WORD).any(|&word| word & mask.0 != 0);

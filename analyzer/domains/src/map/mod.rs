@@ -1,120 +1,109 @@
-//! A persistent map from objects to values: a big-endian Patricia tree.
-//!
-//! Operations on two maps skip shared subtrees and return old nodes where nothing changed, so they
-//! cost what differs and not the size of the maps. A key set has one shape, so equality and hashing
-//! do not depend on history.
+//! A persistent map from objects to values: the Patricia tree of `lattices`, with marks by which
+//! searches for sites skip subtrees.
 
 mod marks;
-mod node;
-mod tree;
 
 use std::hash::{Hash, Hasher};
-use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use triomphe::Arc;
+use lattices::trie::{self, Trie};
+pub use lattices::trie::{Change, Pick};
 
 pub use self::marks::{Marked, SiteMask};
 use self::marks::{Marks, Share, share};
-use self::node::Node;
-use self::tree::Tree;
 use crate::ObjectId;
 
 /// A map that is cloned in constant time.
 #[derive(Debug)]
-pub struct Map<V>(Option<Tree<V>>);
-
-/// The value for a key that two merged maps both have.
-pub enum Pick<V> {
-    /// That of the first.
-    Left,
-    /// That of the second.
-    Right,
-    /// Another.
-    New(V),
-}
-
-/// What becomes of one binding.
-pub enum Change<V> {
-    /// It stays.
-    Keep,
-    /// It goes.
-    Remove,
-    /// It gets another value.
-    Replace(V),
-}
+pub struct Map<V>(Trie<ObjectId, V, Marks>);
 
 /// The steps that turn one map into another.
-#[derive(Debug)]
-pub struct Patch<V>(Vec<(ObjectId, Option<Arc<Node<V>>>)>);
+pub type Patch<V> = trie::Patch<ObjectId, V, Marks>;
 
-impl<V> Patch<V> {
-    /// Each key with its new value, or with none if it goes.
-    pub fn steps(&self) -> impl Iterator<Item = (ObjectId, Option<&V>)> {
-        self.0.iter().map(|(key, value)| (*key, value.as_ref().map(|node| &node.inner)))
+impl lattices::Key for ObjectId {
+    #[inline]
+    fn bits(self) -> u32 {
+        ObjectId::bits(self)
     }
 }
 
 impl<V: Marked> Map<V> {
-    /// The value of `key`.
+    /// See [`Trie::get`].
     #[inline]
     pub fn get(&self, key: ObjectId) -> Option<&V> {
-        let mut tree = self.0.as_ref()?;
-        loop {
-            match tree {
-                Tree::Leaf(found, value) => return (*found == key).then_some(&value.inner),
-                Tree::Branch(label, sides) => {
-                    tree = &sides.inner[usize::from(key.bits() >= *label)]
-                }
-            }
-        }
+        self.0.get(key)
     }
 
-    /// Changes the value of `key`, if it has one. Only the shared nodes on its path are copied.
+    /// See [`Trie::update`].
+    #[inline]
     pub fn update(&mut self, key: ObjectId, change: impl FnOnce(&mut V))
     where
         V: Clone,
     {
-        if self.get(key).is_some()
-            && let Some(tree) = &mut self.0
-        {
-            tree.update(key, change);
-        }
+        self.0.update(key, change);
     }
 
-    /// Binds `key`.
+    /// See [`Trie::insert`].
+    #[inline]
     pub fn insert(&mut self, key: ObjectId, value: V) {
-        self.insert_leaf(Tree::leaf(key, value));
+        self.0.insert(key, value);
     }
 
-    /// Unbinds `key`.
+    /// See [`Trie::remove`].
+    #[inline]
     pub fn remove(&mut self, key: ObjectId) {
-        if self.get(key).is_some() {
-            self.0 = self.0.as_ref().and_then(|tree| tree.without(key));
-        }
+        self.0.remove(key);
     }
 
-    /// Adds the bindings of `other`. `pick` must leave a value that meets itself as it is.
-    pub fn merge(&mut self, other: &Self, mut pick: impl FnMut(ObjectId, &V, &V) -> Pick<V>) {
-        match (&self.0, &other.0) {
-            (Some(a), Some(b)) => self.0 = a.merge(b, &mut pick).or(self.0.take()),
-            (None, _) => self.0 = other.0.clone(),
-            (_, None) => {}
-        }
+    /// See [`Trie::merge`].
+    #[inline]
+    pub fn merge(&mut self, other: &Self, pick: impl FnMut(ObjectId, &V, &V) -> Pick<V>) {
+        self.0.merge(&other.0, pick);
     }
 
-    /// Whether each key of `other` is bound here too, and `test` accepts this value and that one.
-    /// It must accept a value and itself.
-    pub fn includes(&self, other: &Self, mut test: impl FnMut(&V, &V) -> bool) -> bool {
-        match (&self.0, &other.0) {
-            (Some(a), Some(b)) => a.includes(b, &mut test),
-            (_, theirs) => theirs.is_none(),
-        }
+    /// See [`Trie::includes`].
+    #[inline]
+    pub fn includes(&self, other: &Self, test: impl FnMut(&V, &V) -> bool) -> bool {
+        self.0.includes(&other.0, test)
     }
 
-    /// Keeps, removes or replaces each binding.
+    /// See [`Trie::for_each`].
+    #[inline]
+    pub fn for_each<'a>(&'a self, visit: impl FnMut(ObjectId, &'a V)) {
+        self.0.for_each(visit);
+    }
+
+    /// See [`Trie::patch_to`].
+    #[inline]
+    pub fn patch_to(&self, new: &Self) -> Patch<V> {
+        self.0.patch_to(&new.0)
+    }
+
+    /// See [`Trie::apply`].
+    #[inline]
+    pub fn apply(&mut self, patch: &Patch<V>) {
+        self.0.apply(patch);
+    }
+
+    /// See [`Trie::digest`].
+    #[inline]
+    pub fn digest(&self) -> u64
+    where
+        V: Hash,
+    {
+        self.0.digest()
+    }
+
+    /// See [`Trie::is`].
+    #[inline]
+    pub fn is(&self, other: &Self) -> bool {
+        self.0.is(&other.0)
+    }
+
+    /// See [`Trie::change`].
+    #[inline]
     pub fn change(&mut self, change: impl FnMut(ObjectId, &V) -> Change<V>) {
-        self.change_unless(|_, _| None, change);
+        self.0.change(change);
     }
 
     /// Like [`change`](Self::change), for the detailed objects of `sites` alone.
@@ -123,8 +112,8 @@ impl<V: Marked> Map<V> {
         sites: &FixedBitSet,
         change: impl FnMut(ObjectId, &V) -> Change<V>,
     ) {
-        let skip = |range, marks: &Marks| share(sites, range, marks.detailed) == Share::None;
-        self.change_unless(|range, marks| skip(range, marks).then_some(Change::Keep), change);
+        let skip = |keys, marks: &Marks| share(sites, keys, marks.detailed) == Share::None;
+        self.0.change_unless(|keys, marks| skip(keys, marks).then_some(true), change);
     }
 
     /// Like [`change`](Self::change), for those objects of `sites` that may point into `targets`.
@@ -134,84 +123,26 @@ impl<V: Marked> Map<V> {
         targets: SiteMask,
         change: impl FnMut(ObjectId, &V) -> Change<V>,
     ) {
-        let skip = |range, marks: &Marks| {
-            !marks.targets.meets(targets) || share(sites, range, marks.present) == Share::None
+        let skip = |keys, marks: &Marks| {
+            !marks.targets.meets(targets) || share(sites, keys, marks.present) == Share::None
         };
-        self.change_unless(|range, marks| skip(range, marks).then_some(Change::Keep), change);
+        self.0.change_unless(|keys, marks| skip(keys, marks).then_some(true), change);
     }
 
     /// Keeps the objects of `sites` alone.
     pub fn restrict(&mut self, sites: &FixedBitSet) {
-        let decide = |range, marks: &Marks| match share(sites, range, marks.present) {
-            Share::None => Some(Change::Remove),
+        let stay = |keys, marks: &Marks| match share(sites, keys, marks.present) {
+            Share::None => Some(false),
             Share::Unknown => None,
-            Share::All => Some(Change::Keep),
+            Share::All => Some(true),
         };
-        self.change_unless(decide, |_, _| Change::Keep);
-    }
-
-    /// `skip` may decide for all the objects of a range of sites at once.
-    fn change_unless(
-        &mut self,
-        skip: impl Fn(Range<usize>, &Marks) -> Option<Change<Tree<V>>>,
-        mut change: impl FnMut(ObjectId, &V) -> Change<V>,
-    ) {
-        match self.0.as_ref().map(|tree| tree.change(&skip, &mut change)) {
-            None | Some(Change::Keep) => {}
-            Some(Change::Remove) => self.0 = None,
-            Some(Change::Replace(tree)) => self.0 = Some(tree),
-        }
-    }
-
-    /// Visits the bindings in the order of their keys.
-    pub fn for_each<'a>(&'a self, mut visit: impl FnMut(ObjectId, &'a V)) {
-        self.0.iter().for_each(|tree| tree.leaves(&mut |key, value| visit(key, &value.inner)));
-    }
-
-    /// The steps from `self` to `new`. A binding that is equal but not shared may be among them.
-    pub fn patch_to(&self, new: &Self) -> Patch<V> {
-        let mut steps = Vec::new();
-        Tree::differences(self.0.as_ref(), new.0.as_ref(), &mut steps);
-        Patch(steps)
-    }
-
-    /// Takes the steps of `patch`.
-    pub fn apply(&mut self, patch: &Patch<V>) {
-        for (key, value) in &patch.0 {
-            match value {
-                Some(value) => self.insert_leaf(Tree::Leaf(*key, value.clone())),
-                None => self.remove(*key),
-            }
-        }
-    }
-
-    /// A hash that equal maps share. It costs what has changed since it was last asked for.
-    pub fn digest(&self) -> u64
-    where
-        V: Hash,
-    {
-        self.0.as_ref().map_or(0, Tree::digest)
-    }
-
-    /// Whether the two are one in memory, which implies that they are equal.
-    pub fn is(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Some(a), Some(b)) => a.is(b),
-            (a, b) => a.is_none() && b.is_none(),
-        }
-    }
-
-    fn insert_leaf(&mut self, leaf: Tree<V>) {
-        match &mut self.0 {
-            Some(tree) => tree.insert(leaf),
-            None => self.0 = Some(leaf),
-        }
+        self.0.change_unless(stay, |_, _| Change::Keep);
     }
 }
 
 impl<V> Default for Map<V> {
     fn default() -> Self {
-        Map(None)
+        Map(Trie::default())
     }
 }
 
@@ -222,16 +153,16 @@ impl<V> Clone for Map<V> {
     }
 }
 
-impl<V: PartialEq> PartialEq for Map<V> {
+impl<V: Marked + PartialEq> PartialEq for Map<V> {
     fn eq(&self, other: &Self) -> bool {
         self.0 == other.0
     }
 }
 
-impl<V: Eq> Eq for Map<V> {}
+impl<V: Marked + Eq> Eq for Map<V> {}
 
 impl<V: Marked + Hash> Hash for Map<V> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.digest());
+        self.0.hash(state);
     }
 }

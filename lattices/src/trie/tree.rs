@@ -1,24 +1,25 @@
-//! The nodes of a map, and the recursions over them.
+//! The nodes of a trie, and the recursions over them.
 
 use std::hash::{BuildHasher, Hash};
-use std::ops::Range;
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxBuildHasher;
 use triomphe::Arc;
 
-use super::marks::Marks;
 use super::node::Node;
-use super::{Change, Marked, Pick};
-use crate::ObjectId;
+use super::{Change, Marks, Pick, Step};
+use crate::Key;
 
 #[derive(Debug)]
-pub(super) enum Tree<V> {
-    Leaf(ObjectId, Arc<Node<V>>),
+pub(super) enum Tree<K, V, M> {
+    Leaf(K, Arc<Node<V, M>>),
     /// The first word is the common prefix of the keys, followed by a one at the branching bit.
-    Branch(u32, Arc<Node<[Tree<V>; 2]>>),
+    Branch(u32, Arc<Sides<K, V, M>>),
 }
 
-impl<V> Clone for Tree<V> {
+type Sides<K, V, M> = Node<[Tree<K, V, M>; 2], M>;
+
+impl<K: Key, V, M> Clone for Tree<K, V, M> {
     #[inline]
     fn clone(&self) -> Self {
         match self {
@@ -36,32 +37,29 @@ fn side(label: u32, bits: u32) -> Option<usize> {
 }
 
 /// How two trees lie to each other.
-enum Pair<'a, V> {
+enum Pair<'a, K, V, M> {
     Shared,
-    Leaves(ObjectId, &'a V, &'a V),
-    Branches(&'a [Tree<V>; 2], &'a [Tree<V>; 2]),
+    Leaves(K, &'a V, &'a V),
+    Branches(&'a [Tree<K, V, M>; 2], &'a [Tree<K, V, M>; 2]),
     /// The second lies under this side of the first.
-    RightInside(&'a [Tree<V>; 2], usize),
+    RightInside(&'a [Tree<K, V, M>; 2], usize),
     /// The first lies under this side of the second.
-    LeftInside(&'a [Tree<V>; 2], usize),
+    LeftInside(&'a [Tree<K, V, M>; 2], usize),
     Disjoint,
 }
 
-impl<V> Node<[Tree<V>; 2]> {
+impl<K: Key, V, M: Marks<K, V>> Sides<K, V, M> {
     #[inline]
-    fn change_side(&mut self, at: usize, change: impl FnOnce(&mut Tree<V>)) {
+    fn change_side(&mut self, at: usize, change: impl FnOnce(&mut Tree<K, V, M>)) {
         change(&mut self.inner[at]);
         self.changed(self.inner[0].marks().union(self.inner[1].marks()));
     }
 }
 
-impl<V> Tree<V> {
+impl<K: Key, V, M: Marks<K, V>> Tree<K, V, M> {
     #[inline]
-    pub(super) fn leaf(key: ObjectId, value: V) -> Self
-    where
-        V: Marked,
-    {
-        Tree::Leaf(key, Arc::new(Node::new(Marks::of(key, &value), value)))
+    pub(super) fn leaf(key: K, value: V) -> Self {
+        Tree::Leaf(key, Arc::new(Node::new(M::of(key, &value), value)))
     }
 
     #[inline]
@@ -71,7 +69,7 @@ impl<V> Tree<V> {
     }
 
     #[inline]
-    fn marks(&self) -> &Marks {
+    fn marks(&self) -> &M {
         match self {
             Tree::Leaf(_, node) => &node.marks,
             Tree::Branch(_, node) => &node.marks,
@@ -105,7 +103,7 @@ impl<V> Tree<V> {
     }
 
     #[inline]
-    fn pair<'a>(&'a self, other: &'a Self) -> Pair<'a, V> {
+    fn pair<'a>(&'a self, other: &'a Self) -> Pair<'a, K, V, M> {
         match (self, other) {
             _ if self.is(other) => Pair::Shared,
             (Tree::Leaf(j, a), Tree::Leaf(k, b)) if j == k => Pair::Leaves(*j, &a.inner, &b.inner),
@@ -148,15 +146,15 @@ impl<V> Tree<V> {
     }
 
     /// Changes the value of `key`, which is bound.
-    pub(super) fn update(&mut self, key: ObjectId, change: impl FnOnce(&mut V))
+    pub(super) fn update(&mut self, key: K, change: impl FnOnce(&mut V))
     where
-        V: Marked + Clone,
+        V: Clone,
     {
         match self {
             Tree::Leaf(_, node) => {
                 let node = Arc::make_mut(node);
                 change(&mut node.inner);
-                node.changed(Marks::of(key, &node.inner));
+                node.changed(M::of(key, &node.inner));
             }
             Tree::Branch(label, node) => {
                 let at = usize::from(key.bits() >= *label);
@@ -165,7 +163,7 @@ impl<V> Tree<V> {
         }
     }
 
-    pub(super) fn without(&self, key: ObjectId) -> Option<Self> {
+    pub(super) fn without(&self, key: K) -> Option<Self> {
         let Tree::Branch(label, node) = self else { return None };
         let (at, sides) = (usize::from(key.bits() >= *label), &node.inner);
         Some(match sides[at].without(key) {
@@ -178,11 +176,8 @@ impl<V> Tree<V> {
     pub(super) fn merge(
         &self,
         other: &Self,
-        pick: &mut impl FnMut(ObjectId, &V, &V) -> Pick<V>,
-    ) -> Option<Self>
-    where
-        V: Marked,
-    {
+        pick: &mut impl FnMut(K, &V, &V) -> Pick<V>,
+    ) -> Option<Self> {
         match self.pair(other) {
             Pair::Shared => None,
             Pair::Leaves(key, a, b) => match pick(key, a, b) {
@@ -229,17 +224,12 @@ impl<V> Tree<V> {
 
     pub(super) fn change(
         &self,
-        skip: &impl Fn(Range<usize>, &Marks) -> Option<Change<Self>>,
-        change: &mut impl FnMut(ObjectId, &V) -> Change<V>,
-    ) -> Change<Self>
-    where
-        V: Marked,
-    {
+        skip: &impl Fn(RangeInclusive<u32>, &M) -> Option<bool>,
+        change: &mut impl FnMut(K, &V) -> Change<V>,
+    ) -> Change<Self> {
         let spread = self.height().saturating_sub(1) | self.height();
-        let [first, last] = [self.label() & !spread, self.label() | spread]
-            .map(|bits| bits as usize >> ObjectId::AGE_BITS);
-        if let Some(skipped) = skip(first..last + 1, self.marks()) {
-            return skipped;
+        if let Some(stay) = skip(self.label() & !spread..=self.label() | spread, self.marks()) {
+            return if stay { Change::Keep } else { Change::Remove };
         }
         match self {
             Tree::Leaf(key, value) => match change(*key, &value.inner) {
@@ -265,6 +255,7 @@ impl<V> Tree<V> {
 
     pub(super) fn digest(&self) -> u64
     where
+        K: Hash,
         V: Hash,
     {
         match self {
@@ -275,7 +266,7 @@ impl<V> Tree<V> {
         }
     }
 
-    pub(super) fn leaves<'a>(&'a self, visit: &mut impl FnMut(ObjectId, &'a Arc<Node<V>>)) {
+    pub(super) fn leaves<'a>(&'a self, visit: &mut impl FnMut(K, &'a Arc<Node<V, M>>)) {
         match self {
             Tree::Leaf(key, value) => visit(*key, value),
             Tree::Branch(_, sides) => sides.inner.iter().for_each(|tree| tree.leaves(visit)),
@@ -285,7 +276,7 @@ impl<V> Tree<V> {
     pub(super) fn differences(
         old: Option<&Self>,
         new: Option<&Self>,
-        found: &mut Vec<(ObjectId, Option<Arc<Node<V>>>)>,
+        found: &mut Vec<Step<K, V, M>>,
     ) {
         let (Some(a), Some(b)) = (old, new) else {
             old.inspect(|old| old.leaves(&mut |key, _| found.push((key, None))));
@@ -314,7 +305,7 @@ impl<T: Clone> Change<T> {
     }
 }
 
-impl<V: PartialEq> PartialEq for Tree<V> {
+impl<K: Key, V: PartialEq, M: Marks<K, V>> PartialEq for Tree<K, V, M> {
     fn eq(&self, other: &Self) -> bool {
         match self.pair(other) {
             Pair::Shared => true,

@@ -1,21 +1,19 @@
-//! What the leaves and branches of a map have in common.
+//! What the leaves and branches of a trie have in common.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::marks::Marks;
-
 /// A value or two subtrees, with their marks.
 #[derive(Debug)]
-pub(super) struct Node<T> {
-    pub(super) marks: Marks,
+pub(super) struct Node<T, M> {
+    pub(super) marks: M,
     /// A hash of the values, or zero until someone asks. Whoever works it out gets the same.
     digest: AtomicU64,
     pub(super) inner: T,
 }
 
-impl<T> Node<T> {
+impl<T, M> Node<T, M> {
     #[inline]
-    pub(super) fn new(marks: Marks, inner: T) -> Self {
+    pub(super) fn new(marks: M, inner: T) -> Self {
         Node { marks, digest: AtomicU64::new(0), inner }
     }
 
@@ -30,12 +28,12 @@ impl<T> Node<T> {
     }
 
     #[inline]
-    pub(super) fn changed(&mut self, marks: Marks) {
+    pub(super) fn changed(&mut self, marks: M) {
         (self.marks, *self.digest.get_mut()) = (marks, 0);
     }
 }
 
-impl<T: Clone> Clone for Node<T> {
+impl<T: Clone, M: Copy> Clone for Node<T, M> {
     #[inline]
     fn clone(&self) -> Self {
         Node::new(self.marks, self.inner.clone())
