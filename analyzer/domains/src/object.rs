@@ -123,6 +123,11 @@ impl Object {
         self.terminator = Some(offsets);
     }
 
+    /// Whether a zero was written at a place that varies, as at the end of a string of any length.
+    pub fn has_varying_terminator(&self) -> bool {
+        self.terminator.is_some_and(|zero| zero.lo < zero.hi)
+    }
+
     /// Records that a read of `bytes` at `offset` gives only `value`.
     pub fn refine(&mut self, offset: i64, bytes: u32, value: Value) {
         self.contents.write(offset, bytes, value);

@@ -63,6 +63,8 @@ pub(crate) enum Detail {
     Constant(ObjectId),
     /// The object at fault.
     Object(ObjectId),
+    /// Releasing an object that another kind of function allocated.
+    Foreign(ObjectId),
     /// Two objects that should be one.
     Objects(ObjectId, ObjectId),
     /// Freeing at this offset into a block.

@@ -142,6 +142,12 @@ impl Wording<'_> {
                 object(id),
                 self.either("not at", "perhaps not at")
             ),
+            (_, Detail::Foreign(id)) => format!(
+                "{} {} to {}, which another function must release",
+                pointer(),
+                self.either("points", "may point"),
+                object(id)
+            ),
             (_, Detail::Format(position)) => format!(
                 "extra argument {position} is missing, or not of the kind that the format asks for"
             ),

@@ -28,8 +28,9 @@ impl Address {
 }
 
 /// Whether an object is an array of pointers whose last is null.
-pub(super) fn is_null_terminated(object: ObjectId) -> bool {
-    object == LibraryObject::Arguments.id() || object == LibraryObject::TextList.id()
+pub(crate) fn is_null_terminated(object: ObjectId) -> bool {
+    use LibraryObject::*;
+    [Arguments, TextList, HostAddressList].iter().any(|list| list.id() == object)
 }
 
 impl<'a> Interpreter<'a> {

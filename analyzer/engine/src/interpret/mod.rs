@@ -21,7 +21,7 @@ use parfix_domains::{Age, Float, Int, Merge, ObjectId, Offset, Pointer, Scalar, 
 use parfix_ir::{Body, Op, Operand, Type};
 use smallvec::SmallVec;
 
-pub(crate) use access::Address;
+pub(crate) use access::{Address, is_null_terminated};
 pub(crate) use call::{Outcome, Outcomes};
 
 use crate::Check;

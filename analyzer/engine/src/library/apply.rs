@@ -1,16 +1,17 @@
 //! Interpreting a call by its model: checking the arguments, then its effects and its result.
 
-use parfix_domains::{Fill, Float, Int, Length, Pointer, Scalar, Size, Truth, Value};
+use parfix_domains::{Fill, Float, Int, Length, Merge, Pointer, Scalar, Size, Truth, Value};
 use parfix_ir::{FunctionId, Operand};
 use smallvec::{SmallVec, smallvec};
 
 use super::arguments::Argument;
 use super::model::End;
 use super::text::LONGEST_TEXT;
-use super::{Builtin, Extent, Model, Returns, Role};
+use super::wide::WIDE;
+use super::{Builtin, Extent, Model, Parameter, Returns, Role, has_own_directories};
 use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
-use crate::setting::{LibraryObject, STREAM_BYTES};
+use crate::setting::LibraryObject;
 use crate::trace::{Assumption, Detail};
 
 /// A call of a modelled function, whose arguments have been checked.
@@ -19,6 +20,8 @@ pub(super) struct Call<'c> {
     pub name: &'c str,
     pub model: &'c Model,
     pub operands: &'c [Operand],
+    /// What it does with each argument. A request or a flag may make that less than the model says.
+    pub parameters: SmallVec<[Parameter; 4]>,
     pub arguments: SmallVec<[Argument; 4]>,
     /// The width of the result.
     pub bits: u8,
@@ -47,14 +50,22 @@ impl Interpreter<'_> {
                 Assumption::UnknownFunction(function)
             )]);
         }
+        if model.builtin == Some(Builtin::Glob) && has_own_directories(Some(operands[1])) {
+            let assumption = Assumption::UnknownFunction(function);
+            return Some(smallvec![self.call_unknown(frame, operands, assumption)]);
+        }
         let ty = self.block.registers.get(frame.registers.len()).map(|origin| origin.ty);
         let bits = ty.map_or(64, |ty| self.setting.bits(ty).clamp(1, 128) as u8);
         let name = model.name;
-        let mut call = Call { name, model, operands, arguments: SmallVec::new(), bits };
+        let (parameters, arguments) = Default::default();
+        let mut call = Call { name, model, operands, parameters, arguments, bits };
         for position in 0..operands.len() {
+            let parameter = self.parameter_in(&frame, &call, position);
+            call.parameters.push(parameter);
             let argument = self.check_argument(&mut frame, &call, position)?;
             call.arguments.push(argument);
         }
+        self.use_kept(&mut frame, &call);
         let format = model.position(|role| matches!(role, Role::Format | Role::ListFormat));
         let printed = format.map(|format| self.check_printing(&mut frame, &call, format));
         let mut outcomes = match (model.builtin, printed) {
@@ -105,7 +116,23 @@ impl Interpreter<'_> {
             Sort | Search => one(self.sort_or_search(frame, call, builtin)?),
             Thread => self.start_thread(frame, call)?,
             SetJump => self.set_jump(frame, call),
-            Clock | Control | Execute | Unmap | Wait => self.system_call(frame, call, builtin),
+            Control | Execute | Select | Unmap | Wait => self.system_call(frame, call, builtin),
+            Poll => self.poll(frame, call),
+            HostName => self.host_name(frame, call),
+            Load => one(self.load_code(frame, call)),
+            Accept => self.accept(frame, call),
+            FormatAddress => self.format_address(frame, call),
+            ParseAddress => self.outcomes(frame, call),
+            Vector => self.transfer_vector(frame, call),
+            Buffer => self.give_buffer(frame, call),
+            GetEnvironment => one(self.get_environment(frame)),
+            CompilePattern => self.compile_pattern(frame, call),
+            MatchPattern => self.match_pattern(frame, call),
+            Glob => self.glob(frame, call)?,
+            FreeGlob => one(self.free_glob(frame, call)),
+            ReadDirectory => one(self.read_directory(frame, call)),
+            MountOption => one(self.mount_option(frame, call)?),
+            Convert => one(self.convert_text(frame, call)),
             Map => self.map(frame, call),
             FormatTime => self.format_time(frame, call),
             Print => unreachable!("the table gives each function that prints a format"),
@@ -114,7 +141,25 @@ impl Interpreter<'_> {
 
     /// Success and failure as the model's line has them.
     pub(super) fn outcomes(&mut self, frame: Frame, call: &Call) -> Outcomes {
-        self.outcomes_or(frame, call, call.model.failure)
+        let is_infallible = |&(lo, hi): &(i64, i64)| {
+            let first = self.int(&frame, call, 0);
+            first.within(lo.into(), hi.into()) == Some(first)
+        };
+        let failure =
+            call.model.failure.filter(|_| !call.model.infallible.iter().any(is_infallible));
+        self.outcomes_or(frame, call, failure)
+    }
+
+    /// An argument as an integer. Whether it is initialised is checked with its role.
+    pub(super) fn int(&self, frame: &Frame, call: &Call, position: usize) -> Int {
+        let operand = &call.operands[position];
+        self.value(frame, operand).to_int(self.bits_of(operand))
+    }
+
+    /// Whether an argument may lack all the bits of `flags`, and whether it may have one of them.
+    pub(super) fn lacks(&self, frame: &Frame, call: &Call, position: usize, flags: u128) -> Truth {
+        let (ones, possible) = self.int(frame, call, position).known_bits();
+        Truth { may_hold: ones & flags == 0, may_fail: possible & flags != 0 }
     }
 
     /// Success as the model's line has it, and `failure`. They stay apart if memory differs.
@@ -126,8 +171,8 @@ impl Interpreter<'_> {
     ) -> Outcomes {
         use Role::*;
         let has_output = |position: usize| {
-            let role = call.model.parameter(position).map(|parameter| parameter.role);
-            matches!(role, Some(Write(_) | WriteText(_) | WriteRecord(_) | WritePointer(_)))
+            let role = call.parameters[position].role;
+            matches!(role, Write(_) | WriteText(_) | WriteRecord(_) | WritePointer(_) | NewList(_))
                 && call.arguments[position].address.pointer.has_address()
         };
         let mut outcomes = Outcomes::new();
@@ -150,9 +195,8 @@ impl Interpreter<'_> {
 
     pub(super) fn take_effects(&mut self, frame: &mut Frame, call: &Call, succeeds: bool) {
         for (position, &Argument { address, length }) in call.arguments.iter().enumerate() {
-            let Some(parameter) = call.model.parameter(position) else { break };
             let perhaps = Length { lo: 0, unit: 1, ..length };
-            match parameter.role {
+            match call.parameters[position].role {
                 Role::Write(Extent::Rest) if succeeds => self.initialize_rest(frame, &address),
                 Role::Write(_) if succeeds => self.fill_bytes(frame, &address, length, Fill::ANY),
                 Role::WriteText(_) if succeeds => self.write_text(
@@ -180,10 +224,20 @@ impl Interpreter<'_> {
                 Role::Write(_) | Role::WriteRecord(_) | Role::WriteSome(_) | Role::Update(_) => {
                     self.fill_bytes(frame, &address, perhaps, Fill::ANY)
                 }
-                Role::Keep => self.initialize_rest(frame, &address),
+                Role::Keep(holder) => self.keep(frame, holder, address.pointer),
+                Role::NewList(node) if succeeds => {
+                    let list = self.allocate_list(frame, node);
+                    self.store_in_argument(frame, call, position, list);
+                }
                 Role::End => {
-                    let end = self.place_in(frame, &call.arguments[0], 0, 1);
+                    let end = match call.parameters[0].role {
+                        Role::WideText(_) => call.arguments[0].wide_character(),
+                        _ => self.place_in(frame, &call.arguments[0], 0, 1),
+                    };
                     self.write_scalar(frame, &address, self.setting.pointer_bytes(), end.into());
+                }
+                Role::Free if call.model.family == super::Family::List => {
+                    self.free_list(frame, &address)
                 }
                 Role::Close | Role::Free => _ = self.free(frame, &address),
                 _ => {}
@@ -220,12 +274,17 @@ impl Interpreter<'_> {
             Returns::Argument(position) => {
                 self.value(frame, &call.operands[position]).to_pointer().into()
             }
+            Returns::Either(a, b) => {
+                let [a, b] = [a, b].map(|at| self.value(frame, &call.operands[at]).to_pointer());
+                a.merge(&b, Merge::Join).into()
+            }
             Returns::Within(position) => {
                 let argument = &call.arguments[position];
                 match call.model.parameters[position].role {
                     _ if !argument.address.pointer.has_address() => Pointer::NULL,
                     Role::Text(_) => self.place_in(frame, argument, 0, 1),
                     Role::WideText(_) => argument.wide_character(),
+                    Role::ReadSome(Extent::Argument(_, WIDE)) => argument.wide_element(),
                     _ => argument.within(1, 1),
                 }
                 .into()
@@ -239,9 +298,7 @@ impl Interpreter<'_> {
             Returns::NewText => {
                 self.allocate_text(frame, Size { lo: 0, hi: LONGEST_TEXT }, Fill::NONZERO).into()
             }
-            Returns::NewStream => {
-                self.allocate(frame, self.filled(Size::exact(STREAM_BYTES), Fill::ANY)).into()
-            }
+            Returns::NewStream => self.allocate(frame, self.new_stream(call)).into(),
             Returns::Object(object) => self.library_pointer(object).into(),
         }
     }

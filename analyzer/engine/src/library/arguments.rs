@@ -4,6 +4,8 @@ use parfix_domains::{Fill, Length, Nullness, Offset, Pointer, Size, Truth};
 use parfix_ir::{Operand, Type};
 
 use super::apply::Call;
+use super::model::Fields;
+use super::wide::LONGEST_CHARACTER;
 use super::{Builtin, Extent, Parameter, Role};
 use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, is_initialized};
@@ -26,6 +28,12 @@ impl Argument {
         Size { lo: self.length.lo, hi: self.length.hi }
     }
 
+    /// The bytes that are read of a string: its terminator too, unless a `limit` stops short of it.
+    pub(super) fn bytes_read(&self, limit: Option<Length>) -> Size {
+        let limit = limit.unwrap_or(Length::exact(Size::MAX));
+        Size { lo: limit.lo.min(self.length.lo + 1), hi: limit.hi.min(self.length.hi + 1) }
+    }
+
     /// Any place in it at least `before` bytes before its end, where `valid` bytes are known to be.
     pub(super) fn within(&self, before: i64, valid: i64) -> Pointer {
         self.at(&Offset::range(0, (self.length.hi - before).max(0), 1), valid)
@@ -46,15 +54,24 @@ impl Interpreter<'_> {
         call: &Call,
         position: usize,
     ) -> Option<Argument> {
-        let scalar = Parameter { role: Role::Scalar, nullable: false };
-        let Parameter { role, nullable } = call.model.parameter(position).unwrap_or(scalar);
-        let address = self.address(frame, &call.operands[position]);
+        let parameter @ Parameter { role, nullable, .. } = call.parameters[position];
+        let mut address = self.address(frame, &call.operands[position]);
+        // A model may follow the pointers in a variable that the call names itself.
+        address.set = match call.operands[position] {
+            Operand::Slot { slot, .. } => {
+                self.setting.sets.address_of(self.routine.slot_site(slot))
+            }
+            Operand::Global { global, .. } => {
+                self.setting.sets.address_of(self.setting.statics.global(global))
+            }
+            _ => address.set,
+        };
         if role == Role::Scalar {
             return Some(Argument::new(address, Size::exact(0)));
         }
         let is_number = self.type_of(&call.operands[position]) != Type::Pointer;
         if !nullable || address.pointer.null == Nullness::Never && !is_number {
-            let argument = self.check_role(frame, call, address, role)?;
+            let argument = self.check_role(frame, call, address, parameter)?;
             if role == Role::Text(None) {
                 self.assume_terminated(frame, &argument);
             }
@@ -72,7 +89,7 @@ impl Interpreter<'_> {
             return Some(if may_be_address { Argument { address, ..null } } else { null });
         }
         let address = Address { pointer, subject: None, ..address };
-        let checked = self.one_of(false, |this| this.check_role(frame, call, address, role));
+        let checked = self.one_of(false, |this| this.check_role(frame, call, address, parameter));
         Some(checked.map_or(null, |argument| Argument {
             address: Address { pointer: argument.address.pointer.or_null(), ..argument.address },
             ..argument
@@ -84,7 +101,7 @@ impl Interpreter<'_> {
         frame: &mut Frame,
         call: &Call,
         mut address: Address,
-        role: Role,
+        Parameter { role, wide, fields, .. }: Parameter,
     ) -> Option<Argument> {
         use Role::*;
         let extent = match role {
@@ -92,22 +109,35 @@ impl Interpreter<'_> {
                 let mut limit = self.length(frame, &call.operands[limit]);
                 if call.model.builtin == Some(Builtin::Compare) {
                     limit = self.compared_bytes(frame, call, limit);
+                } else if call.name.starts_with("mb") {
+                    // It stops at the end of a character.
+                    limit = Length::range(limit.lo.min(1), limit.hi.min(LONGEST_CHARACTER));
                 }
                 return self.string(frame, address, Some(limit));
             }
-            Text(None) | Format | ListFormat | Scan => return self.string(frame, address, None),
+            Format | ListFormat | Scan if wide => return self.wide_string(frame, address, None),
+            Text(None) | Keep(_) | Format | ListFormat | Scan => {
+                return self.string(frame, address, None);
+            }
+            TextList => return self.text_list(frame, address),
             WideText(limit) => {
-                let limit = limit.map(|limit| self.length(frame, &call.operands[limit]));
+                let mut limit = limit.map(|limit| self.length(frame, &call.operands[limit]));
+                if call.name.ends_with("cmp") {
+                    limit = limit.map(|limit| Length::range(limit.lo.min(1), limit.hi));
+                }
                 return self.wide_string(frame, address, limit);
             }
-            Free => return Some(Argument::new(self.check_free(address)?, Size::exact(0))),
-            Scalar | Keep | Pass | Callback | AtExit | Handler => {
+            Free => {
+                let block = self.check_free(address, call.model.family)?;
+                return Some(Argument::new(block, Size::exact(0)));
+            }
+            Scalar | Pass | Callback | AtExit | Handler => {
                 return Some(Argument::new(address, Size::exact(0)));
             }
             Read(extent) | Use(extent) | ReadSome(extent) | Write(extent) | WriteSome(extent)
-            | WriteText(extent) | Update(extent) | Output(extent) => extent,
+            | WriteText(extent) | Update(extent) | Output(extent) | Buffer(extent) => extent,
             WriteRecord(object) => Extent::Bytes(self.size_of(frame, object.id()).lo),
-            End | NewText | WritePointer(_) => Extent::Words(1),
+            End | NewText | NewList(_) | WritePointer(_) => Extent::Words(1),
             Stream | Close => {
                 // Only the library makes streams, so there is no size to doubt.
                 address.pointer.valid = address.pointer.valid.max(address.pointer.unknown.into());
@@ -116,7 +146,7 @@ impl Interpreter<'_> {
             Action => Extent::Struct(152),
         };
         let mut length = self.extent(frame, call.operands, extent);
-        let stops_early = matches!(role, ReadSome(_) | WriteSome(_) | WriteText(_));
+        let stops_early = matches!(role, ReadSome(_) | WriteSome(_) | WriteText(_) | Buffer(_));
         let needed = match extent {
             _ if matches!(role, Output(_)) => return Some(Argument { address, length }),
             Extent::Rest => Size::exact(1),
@@ -124,15 +154,23 @@ impl Interpreter<'_> {
             _ if stops_early || matches!(extent, Extent::Pointee(_)) => {
                 Size { lo: length.lo.min(1), hi: length.hi }
             }
+            _ if matches!(role, Read(_)) && self.is_own_address(frame, call, extent) => {
+                Size { lo: length.lo, hi: length.lo }
+            }
             _ if matches!(role, Use(_)) && self.is_own_string(call, extent) => {
                 return Some(Argument { address, length });
             }
             _ => Size { lo: length.lo, hi: length.hi },
         };
         let address = self.access(frame, address, needed)?;
+        self.check_fields(frame, &address, fields);
+        if role == Close {
+            self.check_family(&address, call.model.family)?;
+        }
         // What only some calls write, such as the argument of `ioctl`, may be a constant in others.
-        let is_written = !matches!(role, Read(_) | ReadSome(_) | Use(_) | Stream | Close | Action)
-            && call.arguments.len() < call.model.parameters.len();
+        let is_written =
+            !matches!(role, Read(_) | ReadSome(_) | Use(_) | Stream | Close | Action | Buffer(_))
+                && call.arguments.len() < call.model.parameters.len();
         if is_written && needed.hi > 0 {
             self.check_writable(&address, needed.lo > 0 && !stops_early);
         }
@@ -166,7 +204,11 @@ impl Interpreter<'_> {
 
     /// Checks the bytes that are certain to be read, and the last that may be. In between, a buffer
     /// that holds as many bytes as are read looks the same as one that does not.
-    fn check_bytes_initialized(&mut self, frame: &Frame, &Argument { address, length }: &Argument) {
+    pub(super) fn check_bytes_initialized(
+        &mut self,
+        frame: &Frame,
+        &Argument { address, length }: &Argument,
+    ) {
         let pointer = &address.pointer;
         if length.hi == 0 || !pointer.has_address() {
             return;
@@ -190,6 +232,56 @@ impl Interpreter<'_> {
         });
     }
 
+    /// Checks that the parts of a struct that the library looks at are initialised. It may look at
+    /// some of them only at times, so this is never an error.
+    pub(super) fn check_fields(&mut self, frame: &Frame, address: &Address, fields: Fields) {
+        let pointer = &address.pointer;
+        if fields.offsets().next().is_none() || !self.has_known_structs() {
+            return;
+        }
+        let has_garbage = |id: &&_| {
+            self.object(frame, **id).is_some_and(|object| {
+                let places = fields.offsets().map(|at| pointer.offset.plus(&Offset::exact(at)));
+                let mut places = places.filter_map(|at| at.within(0, object.size.hi - 2));
+                places.any(|at| object.contents().read(&at, 2).uninitialized != 0)
+            })
+        };
+        let culprit = pointer.targets.as_slice().iter().find(has_garbage);
+        let may_fail = culprit.is_some() || self.hazards(address).garbage;
+        self.check(
+            Check::Uninitialized,
+            Truth { may_hold: true, may_fail },
+            address.subject,
+            || culprit.map_or(Detail::UnknownTarget, |&id| Detail::Object(id)),
+        );
+    }
+
+    /// The number of `bytes` that a checked address holds, as a size. It must be initialised.
+    pub(super) fn load_size(&mut self, frame: &Frame, holder: &Address, bytes: u32) -> Size {
+        let value = self.read(frame, holder, bytes);
+        self.check(Check::Uninitialized, is_initialized(&value), None, || Detail::Plain);
+        let (lo, hi) = value.to_int(8 * bytes as u8).unsigned();
+        Size::range(lo, hi)
+    }
+
+    /// Checks an access of up to `most` bytes at a pointer that the call found in memory, and that
+    /// may be null if it is `optional`. Gives the addresses that pass.
+    pub(super) fn access_some(
+        &mut self,
+        frame: &mut Frame,
+        mut address: Address,
+        most: i64,
+        optional: bool,
+    ) -> Option<Address> {
+        let may_be_null = address.pointer.null != Nullness::Never;
+        if optional {
+            address.pointer = address.pointer.addresses()?;
+        }
+        let passed = self.access(frame, address, Size { lo: 0, hi: most })?;
+        let pointer = if may_be_null { passed.pointer.or_null() } else { passed.pointer };
+        pointer.has_address().then_some(Address { pointer, ..passed })
+    }
+
     /// The pointer that a checked address holds, which must be initialised.
     pub(super) fn load_pointer(&mut self, frame: &Frame, holder: &Address) -> Address {
         let value = self.read(frame, holder, self.setting.pointer_bytes());
@@ -201,7 +293,7 @@ impl Interpreter<'_> {
         }
     }
 
-    fn has_known_structs(&self) -> bool {
+    pub(super) fn has_known_structs(&self) -> bool {
         let triple = &self.setting.program.target.triple;
         triple.starts_with("x86_64") && triple.ends_with("linux-gnu")
     }
@@ -217,12 +309,17 @@ impl Interpreter<'_> {
         };
         match extent {
             Extent::Bytes(bytes) => Length::exact(bytes),
+            Extent::Between(lo, hi) => Length::range(lo, hi),
             Extent::Words(words) => Length::exact(words * i64::from(self.setting.pointer_bytes())),
             Extent::Struct(bytes) => {
                 Length::exact(if self.has_known_structs() { bytes } else { 2 * bytes })
             }
             Extent::Argument(position, factor) => {
                 product(self.length(frame, &operands[position]), Length::exact(factor))
+            }
+            Extent::ArgumentWords(position, words) => {
+                let bytes = words * i64::from(self.setting.pointer_bytes());
+                self.extent(frame, operands, Extent::Argument(position, bytes))
             }
             Extent::Product(a, b) => {
                 product(self.length(frame, &operands[a]), self.length(frame, &operands[b]))

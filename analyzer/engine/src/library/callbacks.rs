@@ -1,13 +1,15 @@
 //! Library functions that run the program's own code, or return twice.
 
-use parfix_domains::{Fill, Int, Length, Merge, Offset, Pointer, Value};
+use parfix_domains::{Fill, Int, Length, Merge, ObjectId, Offset, Pointer, Truth, Value};
+use parfix_ir::{FunctionId, Type};
 use smallvec::smallvec;
 
 use super::apply::Call;
-use super::{Builtin, Role};
+use super::{Builtin, Model, Parameter, Returns, Role};
+use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
-use crate::setting::RoutineId;
-use crate::trace::Assumption;
+use crate::setting::{Callee, RoutineId, SiteKind};
+use crate::trace::{Assumption, Detail};
 
 /// After this many rounds of callbacks, whatever still changes becomes unknown.
 const SATURATION_ROUND: u32 = 12;
@@ -15,14 +17,122 @@ const SATURATION_ROUND: u32 = 12;
 impl Interpreter<'_> {
     /// The routines that the callback may be, and the arguments that follow it.
     fn callback(&mut self, frame: &mut Frame, call: &Call) -> Option<(Vec<RoutineId>, Vec<Value>)> {
-        let position = call.model.parameters.iter().position(|p| p.role == Role::Callback)?;
-        let pointer = self.function_pointer(frame, &call.operands[position])?;
-        let routines = self
-            .callees_of(&pointer, &self.call_site().callbacks)
-            .filter_map(|callee| callee.routine)
-            .collect();
+        let position = call.model.position(|role| role == Role::Callback)?;
+        let routines =
+            self.callbacks(frame, call)?.0.iter().filter_map(|callee| callee.routine).collect();
         let rest = &call.operands[position + 1..call.model.parameters.len()];
         Some((routines, rest.iter().map(|operand| self.value(frame, operand)).collect()))
+    }
+
+    /// The functions that the callback may be, and whether it may be one outside the program.
+    fn callbacks(&mut self, frame: &mut Frame, call: &Call) -> Option<(Vec<Callee>, bool)> {
+        let position = call.model.position(|role| role == Role::Callback)?;
+        let pointer = match call.parameters[position].nullable {
+            true => self.value(frame, &call.operands[position]).to_pointer(),
+            false => self.function_pointer(frame, &call.operands[position])?,
+        };
+        let site = self.call_site();
+        Some((
+            self.callees_of(&pointer, &site.callbacks).collect(),
+            pointer.unknown && site.may_leave,
+        ))
+    }
+
+    /// Calls the callback any number of times with `values`, and gives what has become of them.
+    pub(super) fn call_back_often(
+        &mut self,
+        frame: &mut Frame,
+        call: &Call,
+        values: &[Value],
+    ) -> Option<Vec<Value>> {
+        let (callees, leaves) = self.callbacks(frame, call)?;
+        let routines: Vec<RoutineId> = callees.iter().filter_map(|callee| callee.routine).collect();
+        self.check_callback_types(frame, call, &callees, values.len());
+        // The arguments sit in registers for a while, so that the callee's allocations rename them.
+        let base = frame.registers.len();
+        frame.registers.extend(values);
+        for round in 0.. {
+            self.forget_calls();
+            let (before, values) = (frame.clone(), frame.registers[base..].to_vec());
+            let merge = if round < SATURATION_ROUND {
+                Merge::Widen { thresholds: &[], patient: true }
+            } else {
+                Merge::Saturate
+            };
+            let mut outcomes = self.call_routines(before.clone(), &routines, &[], &values, false);
+            for callee in callees.iter().filter(|callee| callee.routine.is_none()) {
+                outcomes.extend(self.call_back_declared(&before, call, callee.function, &values));
+            }
+            outcomes.extend(
+                leaves.then(|| self.call_unknown(before.clone(), &[], Assumption::UnknownCode)),
+            );
+            outcomes.iter().for_each(|outcome| frame.merge(&outcome.frame, merge));
+            if frame.memory == before.memory && frame.registers == before.registers {
+                break;
+            }
+        }
+        Some(frame.registers.split_off(base))
+    }
+
+    /// Checks that the callback is a function that needs no more than `given` arguments, none of
+    /// them floating. It may never be called, so this is no error.
+    fn check_callback_types(
+        &mut self,
+        frame: &Frame,
+        call: &Call,
+        callees: &[Callee],
+        given: usize,
+    ) {
+        let Some(position) = call.model.position(|role| role == Role::Callback) else { return };
+        let pointer = self.value(frame, &call.operands[position]).to_pointer();
+        let fault = |id: &ObjectId| {
+            let SiteKind::Function(function) = self.setting.site(id.site()).kind else {
+                return Some(Detail::Object(*id));
+            };
+            let parameters = &self.setting.program.functions[function.index()].signature.parameters;
+            let fits = parameters.len() <= given
+                && !parameters.iter().any(|ty| matches!(ty, Type::Float(_)))
+                && callees.iter().any(|callee| callee.function == function);
+            (!fits).then_some(Detail::Mismatch(function))
+        };
+        if let Some(detail) = pointer.targets.as_slice().iter().find_map(fault) {
+            self.check(Check::CallType, Truth::UNKNOWN, None, || detail);
+        }
+    }
+
+    /// A callback that has no body. One that only reads strings, as `strcmp` does, is checked here;
+    /// any other is taken for unknown code, and gives the state after it.
+    fn call_back_declared(
+        &mut self,
+        frame: &Frame,
+        call: &Call,
+        function: FunctionId,
+        values: &[Value],
+    ) -> Option<Outcome> {
+        let reads_strings = |model: &&Model| {
+            let is_string =
+                |p: &Parameter| matches!(p.role, Role::Text(None) | Role::WideText(None));
+            model.parameters.iter().all(is_string) && model.success == Returns::Any
+        };
+        let Some(model) = self.setting.models.get(function).filter(reads_strings) else {
+            let mut frame = frame.clone();
+            // The elements are all that a function with a model could write.
+            call.arguments.iter().take(2).for_each(|a| self.blur(&mut frame, a.address.set));
+            return Some(self.call_unknown(frame, &[], Assumption::UnknownFunction(function)));
+        };
+        let array = usize::from(call.model.builtin == Some(Builtin::Search));
+        for ((parameter, value), from) in model.parameters.iter().zip(values).zip([0, array]) {
+            let address = Address {
+                pointer: value.to_pointer(),
+                subject: None,
+                ..call.arguments[from].address
+            };
+            self.one_of(false, |this| match parameter.role {
+                Role::Text(_) => this.string(&mut frame.clone(), address, None),
+                _ => this.wide_string(&mut frame.clone(), address, None),
+            });
+        }
+        None
     }
 
     /// `qsort` and `bsearch` call their comparison any number of times, on any elements.
@@ -49,32 +159,15 @@ impl Interpreter<'_> {
             let perhaps = Address { pointer: element.pointer.or_null(), ..element };
             self.copy_bytes(&mut frame, &perhaps, &element, Length::range(size.lo, size.hi));
         }
-        let (routines, rest) = self.callback(&mut frame, call)?;
-        // The arguments sit in registers for a while, so that the callee's allocations rename them.
         let first = if builtin == Builtin::Sort {
             element.pointer.into()
         } else {
             self.value(&frame, &call.operands[0])
         };
-        let base = frame.registers.len();
-        frame.registers.extend([first, element.pointer.into()].into_iter().chain(rest));
-        for round in 0.. {
-            self.forget_calls();
-            let (before, values) = (frame.clone(), frame.registers[base..].to_vec());
-            let merge = if round < SATURATION_ROUND {
-                Merge::Widen { thresholds: &[], patient: true }
-            } else {
-                Merge::Saturate
-            };
-            for outcome in self.call_routines(before.clone(), &routines, &[], &values, false) {
-                frame.merge(&outcome.frame, merge);
-            }
-            if frame.memory == before.memory && frame.registers == before.registers {
-                break;
-            }
-        }
-        let found = frame.registers[base + 1].to_pointer().or_null();
-        frame.registers.truncate(base);
+        let rest = &call.operands[position + 4..call.model.parameters.len()];
+        let rest = rest.iter().map(|operand| self.value(&frame, operand));
+        let values: Vec<Value> = [first, element.pointer.into()].into_iter().chain(rest).collect();
+        let found = self.call_back_often(&mut frame, call, &values)?[1].to_pointer().or_null();
         Some(Outcome::new(frame, found))
     }
 
@@ -112,7 +205,7 @@ impl Interpreter<'_> {
             .map(|&value| Int::constant(call.bits, value))
             .reduce(|a, b| a.join(&b))
             .and_then(|values| values.without(0))
-            .map_or_else(|| self.result(&mut again, call, super::Returns::NonZero), Value::from);
+            .map_or_else(|| self.result(&mut again, call, Returns::NonZero), Value::from);
         smallvec![
             Outcome::new(frame, Int::constant(call.bits, 0)),
             Outcome { again: true, ..Outcome::new(again, result) }

@@ -40,6 +40,8 @@ pub(super) struct Conversion {
     pub precision: Count,
     pub modifier: Modifier,
     pub letter: u8,
+    /// Whether the format, and so the output or the input, has wide characters.
+    pub in_wide_text: bool,
 }
 
 #[derive(Debug, Default, PartialEq)]

@@ -1,18 +1,24 @@
 //! Allocating and freeing.
 
 use parfix_domains::{
-    Age, Contents, Fill, Int, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
+    Age, Contents, Fill, Int, Length, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size,
+    Truth,
 };
 use smallvec::smallvec;
 
 use super::apply::Call;
 use super::text::LONGEST_TEXT;
-use super::{Extent, Returns, Role};
+use super::{Builtin, Extent, Family, Model, Returns, Role};
 use crate::Check;
 use crate::fates::{DANGLES, DIES, Fates, STAYS};
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
 use crate::setting::SiteKind;
 use crate::trace::Detail;
+
+/// The size of the block that `getline` allocates first.
+const FIRST_CAPACITY: u128 = 120;
+/// The flags of `mmap` that make its first argument its result.
+const MAP_FIXED: u128 = 0x10;
 
 impl Interpreter<'_> {
     /// Makes `object` at the heap site of the call at hand. A call that fails makes it too, with no
@@ -44,8 +50,32 @@ impl Interpreter<'_> {
         matches!(self.setting.site(object.site()).kind, SiteKind::Heap(..))
     }
 
+    /// The models of the functions that may have allocated an object.
+    pub(super) fn allocators(&self, object: ObjectId) -> impl Iterator<Item = &Model> {
+        let callees = match self.setting.site(object.site()).kind {
+            SiteKind::Heap(routine, call) => {
+                &self.setting.routines[routine].calls[call].callees[..]
+            }
+            _ => &[],
+        };
+        let models = callees.iter().filter_map(|callee| self.setting.models.get(callee.function));
+        models.filter(|model| model.allocates())
+    }
+
+    /// Checks that what a pointer leads to on the heap was allocated by a function of `family`.
+    pub(super) fn check_family(&mut self, address: &Address, family: Family) -> Option<()> {
+        let targets = address.pointer.targets.as_slice();
+        let is_foreign = |id: &&ObjectId| self.allocators(**id).any(|m| m.family != family);
+        let Some(&culprit) = targets.iter().find(is_foreign) else { return Some(()) };
+        let may_fit =
+            |id: &ObjectId| !self.is_heap(*id) || self.allocators(*id).any(|m| m.family == family);
+        let holds = Truth { may_hold: targets.iter().any(may_fit), may_fail: true };
+        self.check(Check::InvalidFree, holds, address.subject, || Detail::Foreign(culprit))
+    }
+
     /// Checks that a pointer other than null is the start of a live block, and returns those that are.
-    pub(super) fn check_free(&mut self, address: Address) -> Option<Address> {
+    pub(super) fn check_free(&mut self, address: Address, family: Family) -> Option<Address> {
+        self.check_family(&address, family)?;
         let pointer = address.pointer;
         let is_block = |id: ObjectId| self.is_heap(id) && id.age() != Age::Dead;
         let blocks = pointer.targets.filter(is_block);
@@ -178,22 +208,23 @@ impl Interpreter<'_> {
 
     /// `getline` may use the caller's block or replace it. Taking it to be replaced covers both.
     pub(super) fn get_line(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let (word, capacity) = (self.setting.pointer_bytes(), call.arguments[1].address);
         let old = self.load_pointer(&frame, &call.arguments[0].address);
-        if let Some(pointer) = old.pointer.addresses()
-            && let Some(block) =
-                self.one_of(false, |this| this.check_free(Address { pointer, ..old }))
-        {
-            // The capacity that an earlier call stored is not known, but it is right.
-            let word = self.setting.pointer_bytes();
-            let capacity = self.read(&frame, &call.arguments[1].address, word);
-            if let (_, most @ 1..0x7fff_ffff) = capacity.to_int(8 * word as u8).unsigned() {
-                self.access(&mut frame, block, Size::range(0, most));
+        let least = self.read(&frame, &capacity, word).to_int(8 * word as u8).unsigned().0;
+        if let Some(pointer) = old.pointer.addresses() {
+            let claimed = self.one_of(false, |this| this.load_size(&frame, &capacity, word));
+            let check =
+                |this: &mut Self| this.check_free(Address { pointer, ..old }, Family::Block);
+            if let Some(block) = self.one_of(false, check) {
+                self.check_capacity(&mut frame, block, claimed);
+                let block = Address { pointer: block.pointer.or_null(), ..block };
+                self.write_text(&mut frame, &block, Size::range(0, u128::MAX), false);
+                self.free(&mut frame, &block);
             }
-            let block = Address { pointer: block.pointer.or_null(), ..block };
-            self.write_text(&mut frame, &block, Size::range(0, u128::MAX), false);
-            self.free(&mut frame, &block);
         }
-        self.take_effects(&mut frame, call, true);
+        let greatest = Int::top(8 * word as u8).signed().1;
+        let stored = Int::range(8 * word as u8, least.min(FIRST_CAPACITY) as i128, greatest);
+        self.write_scalar(&mut frame, &capacity, word, stored.into());
         let mut failed = frame.clone();
         let unread = self.filled(Size { lo: 1, hi: LONGEST_TEXT + 1 }, Fill::TOP);
         let unread = Pointer { null: old.pointer.null, ..self.allocate(&mut failed, unread) };
@@ -207,13 +238,47 @@ impl Interpreter<'_> {
         ]
     }
 
+    /// Checks that the block given to `getline` is as large as is `claimed`. The capacity that an
+    /// earlier call stored is not known, but it is right for the block of that call.
+    fn check_capacity(&mut self, frame: &mut Frame, block: Address, claimed: Size) {
+        let made_by = |id, code| self.allocators(id).any(|model| model.builtin == Some(code));
+        let targets = block.pointer.targets;
+        let others = targets.filter(|id| !made_by(id, Builtin::GetLine));
+        let was_stored = claimed.hi >= i32::MAX.into();
+        let was_resized = others.as_slice().iter().any(|&id| made_by(id, Builtin::Reallocate));
+        let (targets, most) = match was_stored {
+            false => (targets, claimed.hi),
+            true if block.pointer.unknown => return,
+            true if others == targets || was_resized => (others, claimed.hi),
+            // The program's first block and the later ones have met, and so have their capacities.
+            true => (others, claimed.lo),
+        };
+        let pointer = Pointer { targets, ..block.pointer };
+        self.access_some(frame, Address { pointer, ..block }, most, true);
+    }
+
     /// `mmap`. The rest of the last page may be used too.
     pub(super) fn map(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
         let failed = Outcome::new(frame.clone(), Int::constant(call.bits, -1));
         let length = self.length(&frame, &call.operands[1]);
+        let (place, is_free) = (call.arguments[0].address, self.lacks(&frame, call, 3, MAP_FIXED));
+        let mut outcomes: Outcomes = smallvec![failed];
+        if is_free.may_fail
+            && let Some(pointer) = place.pointer.addresses()
+        {
+            // The pages replace those of an object that the program already has.
+            self.fill_bytes(&mut frame, &place, Length::range(0, length.hi), Fill::ANY);
+            if !pointer.unknown {
+                outcomes.push(Outcome::new(frame.clone(), pointer));
+                if !is_free.may_hold && place.pointer.null == Nullness::Never {
+                    return outcomes;
+                }
+            }
+        }
         let pages = (length.hi as u128).next_multiple_of(4096);
         let object = self.filled(Size::range(length.lo.max(1) as u128, pages.max(1)), Fill::ANY);
         let mapping = self.allocate(&mut frame, object);
-        smallvec![failed, Outcome::new(frame, mapping)]
+        outcomes.push(Outcome::new(frame, mapping));
+        outcomes
     }
 }

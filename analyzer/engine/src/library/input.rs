@@ -6,6 +6,7 @@ use parfix_ir::{Operand, Type};
 use super::apply::Call;
 use super::format::{Conversion, Count, Modifier};
 use super::numbers::decode;
+use super::wide::{LONGEST_CHARACTER, WIDE};
 use super::{Extent, Role};
 use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
@@ -77,6 +78,7 @@ impl Interpreter<'_> {
             Role::Text(_) => {
                 (call.arguments[0].length.hi, self.characters(&frame, &call.arguments[0]))
             }
+            Role::WideText(_) => (call.arguments[0].length.hi, Fill::ANY),
             _ => (Size::MAX - 1, Fill::ANY),
         };
         let result =
@@ -133,19 +135,31 @@ impl Interpreter<'_> {
         self.check_writable(&address, false);
         let width =
             if let Count::Given(width @ 1..) = conversion.width { Some(width) } else { None };
-        let wide = if conversion.modifier == Modifier::Long { 4 } else { 1 };
+        let is_wide = conversion.modifier == Modifier::Long;
+        // The bytes that one character of the input may become.
+        let each = match (is_wide, conversion.in_wide_text) {
+            (true, _) => WIDE,
+            (false, true) => LONGEST_CHARACTER,
+            (false, false) => 1,
+        };
         let (bytes, value) = match conversion.letter {
             _ if conversion.allocates => (self.setting.pointer_bytes().into(), None),
             b's' | b'[' => {
-                let length = Size::range(
-                    1,
-                    (width.unwrap_or(longest).min(longest).max(1) as u128 + 1) * wide - 1,
-                );
+                let most = width.unwrap_or(longest).min(longest).max(1);
+                if is_wide {
+                    return self.put_wide(frame, address, Size { lo: 1, hi: most });
+                }
+                let length = Size { lo: 1, hi: (most * each).min(Size::MAX - 1) };
                 let length = field.map_or(length, |length| Size::exact(length as u64));
-                let characters = if wide == 1 { characters } else { Fill::ANY };
                 return self.put_string(frame, address, length, characters).map(|_| ());
             }
-            b'c' => (width.unwrap_or(1) * wide as i64, None),
+            b'c' => {
+                // The input may end after one character, which still counts as a match.
+                let (lo, hi) = (if is_wide { WIDE } else { 1 }, width.unwrap_or(1) * each);
+                let address = self.access(frame, address, Size { lo, hi })?;
+                self.fill_bytes(frame, &address, Length::range(lo, hi), Fill::ANY);
+                return Some(());
+            }
             b'p' => (self.setting.pointer_bytes().into(), None),
             b'd' | b'n' => {
                 let bytes = self.integer_bytes(conversion.modifier);

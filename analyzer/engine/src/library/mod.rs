@@ -8,15 +8,23 @@ mod arguments;
 mod callbacks;
 mod characters;
 mod compare;
+mod convert;
 mod digits;
+mod files;
 mod format;
 mod heap;
 mod input;
+mod kept;
+mod lists;
 mod model;
+mod notation;
 mod numbers;
 mod options;
+mod patterns;
 mod print;
+mod requests;
 mod search;
+mod sockets;
 mod strings;
 mod system;
 mod text;
@@ -29,9 +37,11 @@ use parfix_ir::{Function, FunctionId, Op, Operand, Program};
 use rustc_hash::FxHashMap;
 
 pub(crate) use characters::characters_of_class;
+pub(crate) use files::has_own_directories;
 pub(crate) use format::counts_output;
-use model::Parameter;
+pub(crate) use kept::only_reads;
 pub(crate) use model::{Builtin, Extent, Model, Returns, Role};
+use model::{Family, Parameter};
 
 const TABLE: &str = include_str!("models.txt");
 
@@ -56,12 +66,18 @@ pub(crate) struct Models {
     by_function: Vec<Option<Model>>,
     /// Found on first use: see [`options::readers`].
     optarg_readers: OnceLock<Option<usize>>,
+    /// Found on first use: see [`patterns::may_omit_matches`].
+    omits_matches: OnceLock<bool>,
+    /// Whether the program has a function that gives memory to a stream.
+    pub has_buffers: bool,
 }
 
 impl Models {
     pub(crate) fn new(program: &Program, libc: bool) -> Models {
-        let by_function = program.functions.iter().map(|function| find(function, libc)).collect();
-        Models { by_function, optarg_readers: OnceLock::new() }
+        let by_function: Vec<_> = program.functions.iter().map(|f| find(f, libc)).collect();
+        let has_buffers = by_function.iter().flatten().any(|m| m.builtin == Some(Builtin::Buffer));
+        let (optarg_readers, omits_matches) = Default::default();
+        Models { by_function, optarg_readers, omits_matches, has_buffers }
     }
 
     pub(crate) fn get(&self, function: FunctionId) -> Option<&Model> {

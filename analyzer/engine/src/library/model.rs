@@ -1,4 +1,4 @@
-//! What a model of a library function says, and the notation of `models.txt`.
+//! What a model of a library function says.
 
 use crate::setting::LibraryObject;
 
@@ -6,12 +6,16 @@ use crate::setting::LibraryObject;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Extent {
     Bytes(i64),
+    /// At least the first number, and at most the second.
+    Between(i64, i64),
     /// This many pointers or `long`s.
     Words(i64),
     /// A struct of this size on x86-64 Linux, and of at most twice that elsewhere.
     Struct(i64),
     /// An argument, times a constant.
     Argument(usize, i64),
+    /// An argument, times this many words.
+    ArgumentWords(usize, i64),
     Product(usize, usize),
     /// The `socklen_t` that an argument points to.
     Pointee(usize),
@@ -30,6 +34,8 @@ pub(crate) enum Role {
     Text(Option<usize>),
     /// The same for a string of wide characters.
     WideText(Option<usize>),
+    /// Reads an array of strings that ends with null.
+    TextList,
     Read(Extent),
     /// Reads all of it, which must be initialised.
     Use(Extent),
@@ -53,6 +59,8 @@ pub(crate) enum Role {
     End,
     /// Stores a pointer to a new string on the heap.
     NewText,
+    /// Stores a pointer to a new list on the heap, whose nodes are like one of the library's objects.
+    NewList(LibraryObject),
     /// Uses an open stream.
     Stream,
     /// Closes a stream.
@@ -65,8 +73,10 @@ pub(crate) enum Role {
     ListFormat,
     /// A `scanf` format for the extra arguments.
     Scan,
-    /// Keeps the pointer, and may write through it in any later call.
-    Keep,
+    /// Makes it the memory of a stream.
+    Buffer(Extent),
+    /// Reads a string, and keeps the pointer in one of the library's objects.
+    Keep(LibraryObject),
     /// Hands the pointer on to code that the library calls, or to another thread.
     Pass,
     /// Calls it before returning, with pointers into its other arguments.
@@ -83,6 +93,42 @@ pub(crate) enum Role {
 pub(crate) struct Parameter {
     pub role: Role,
     pub nullable: bool,
+    /// Whether a format has wide characters.
+    pub wide: bool,
+    pub fields: Fields,
+}
+
+impl Parameter {
+    pub(super) const SCALAR: Parameter =
+        Parameter { role: Role::Scalar, nullable: false, wide: false, fields: Fields(0) };
+}
+
+/// The parts of a struct that must be initialised, on x86-64. A bit stands for two bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Fields(u128);
+
+impl Fields {
+    /// Each range has a first offset and the one after its last.
+    pub(super) fn new(ranges: &[(i64, i64)]) -> Fields {
+        let pairs = ranges.iter().flat_map(|&(start, end)| start / 2..end / 2);
+        Fields(pairs.fold(0, |bits, pair| bits | 1 << pair))
+    }
+
+    /// The offset of each pair of bytes.
+    pub(super) fn offsets(self) -> impl Iterator<Item = i64> {
+        let count = i64::from(128 - self.0.leading_zeros());
+        (0..count).filter(move |pair| self.0 >> pair & 1 == 1).map(|pair| 2 * pair)
+    }
+}
+
+/// What a function allocates or releases. Only a function of the same family may release an object.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Family {
+    Block,
+    Mapping,
+    Stream,
+    Directory,
+    List,
 }
 
 /// One end of a range of results.
@@ -105,6 +151,8 @@ pub(crate) enum Returns {
     Real(f64, f64),
     Null,
     Argument(usize),
+    /// One of two arguments.
+    Either(usize, usize),
     /// A pointer into the string or bytes at an argument.
     Within(usize),
     /// A new block on the heap, uninitialised or zeroed.
@@ -122,21 +170,26 @@ macro_rules! builtins {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Builtin { $($variant,)* }
 
-        const BUILTINS: &[(&str, Builtin)] = &[$(($name, Builtin::$variant),)*];
+        pub(super) const BUILTINS: &[(&str, Builtin)] = &[$(($name, Builtin::$variant),)*];
     };
 }
 
 builtins! {
-    Abs "abs" AllocateInto "allocate-into" Append "append" Assert "assert" Assume "assume"
-    AssumeSize "assume-size" ChangeCase "change-case" Classify "classify" Clock "clock"
-    Compare "compare" Control "control" CopyBounded "copy-bounded" CopyBytes "copy"
-    CopyPadded "copy-padded" CopyString "copy-string" CopyWide "copy-wide" CountBits "count-bits"
-    Divide "divide" Duplicate "duplicate" Execute "execute" ExitIfNonZero "exit-if-nonzero"
-    FailAssertion "fail" FillBytes "fill" Find "find" ForgetMemory "forget-memory"
-    FormatTime "format-time" GetLine "get-line" GetOption "get-option" Length "length" Map "map"
-    Parse "parse" Path "path" Print "print" ReadBytes "read" Reallocate "reallocate" Round "round"
-    Scan "scan" Search "search" SetJump "set-jump" Sort "sort" Span "span" SplitPath "split-path"
-    Template "template" Thread "thread" Tokenize "tokenize" Unmap "unmap" Wait "wait"
+    Abs "abs" Accept "accept" AllocateInto "allocate-into" Append "append" Assert "assert"
+    Assume "assume" AssumeSize "assume-size" Buffer "buffer" ChangeCase "change-case"
+    Classify "classify" Compare "compare" CompilePattern "compile-pattern" Control "control"
+    Convert "convert" CopyBounded "copy-bounded" CopyBytes "copy" CopyPadded "copy-padded"
+    CopyString "copy-string" CopyWide "copy-wide" CountBits "count-bits" Divide "divide"
+    Duplicate "duplicate" Execute "execute" ExitIfNonZero "exit-if-nonzero" FailAssertion "fail"
+    FillBytes "fill" Find "find" ForgetMemory "forget-memory" FormatAddress "format-address"
+    FormatTime "format-time" FreeGlob "free-glob" GetEnvironment "get-environment"
+    GetLine "get-line" GetOption "get-option" Glob "glob" HostName "host-name" Length "length"
+    Load "load" Map "map" MatchPattern "match-pattern" MountOption "mount-option" Parse "parse"
+    ParseAddress "parse-address" Path "path" Poll "poll" Print "print" ReadBytes "read"
+    ReadDirectory "read-directory" Reallocate "reallocate" Round "round" Scan "scan"
+    Search "search" Select "select" SetJump "set-jump" Sort "sort" Span "span"
+    SplitPath "split-path" Template "template" Thread "thread" Tokenize "tokenize" Unmap "unmap"
+    Vector "vector" Wait "wait"
 }
 
 /// How a library function behaves.
@@ -149,29 +202,15 @@ pub(crate) struct Model {
     pub rest: Option<Parameter>,
     pub success: Returns,
     pub failure: Option<Returns>,
+    /// The ranges of the first argument for which it cannot fail.
+    pub infallible: Vec<(i64, i64)>,
+    /// The object of the library whose pointer, kept from an earlier call, it follows.
+    pub uses: Option<LibraryObject>,
+    pub family: Family,
     pub builtin: Option<Builtin>,
 }
 
 impl Model {
-    /// Reads what follows the names on a line of the table.
-    pub(super) fn parse(name: &'static str, text: &str) -> Option<Model> {
-        let (parameters, result) = text.split_once("->")?;
-        let (fixed, rest) =
-            parameters.split_once("...").map_or((parameters, None), |(a, b)| (a, Some(b)));
-        let (result, builtin) =
-            result.split_once('@').map_or((result, None), |(a, b)| (a, Some(b.trim())));
-        let (success, failure) =
-            result.split_once('|').map_or((result, None), |(a, b)| (a, Some(b)));
-        Some(Model {
-            name,
-            parameters: fixed.split_whitespace().map(parameter).collect::<Option<_>>()?,
-            rest: optional(rest, |word| parameter(word.trim()))?,
-            success: returns(success.trim())?,
-            failure: optional(failure, |word| returns(word.trim()))?,
-            builtin: optional(builtin, |name| Some(BUILTINS.iter().find(|b| b.0 == name)?.1))?,
-        })
-    }
-
     /// What it does with the argument at `position`.
     pub(crate) fn parameter(&self, position: usize) -> Option<Parameter> {
         self.parameters.get(position).copied().or(self.rest)
@@ -182,108 +221,15 @@ impl Model {
         self.parameters.iter().position(|parameter| wanted(parameter.role))
     }
 
+    /// The position of the `FILE` that it uses or closes.
+    pub(crate) fn stream(&self) -> Option<usize> {
+        let position = self.position(|role| matches!(role, Role::Stream | Role::Close));
+        position.filter(|_| self.family != Family::Directory)
+    }
+
     /// Whether a call may create an object on the heap.
     pub(crate) fn allocates(&self) -> bool {
         matches!(self.success, Returns::New(..) | Returns::NewText | Returns::NewStream)
-            || self.parameters.iter().any(|parameter| parameter.role == Role::NewText)
+            || self.position(|role| matches!(role, Role::NewText | Role::NewList(_))).is_some()
     }
-}
-
-/// `None` if there is a word and it cannot be read.
-fn optional<T>(word: Option<&str>, read: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
-    word.map_or(Some(None), |word| read(word).map(Some))
-}
-
-fn argument(word: &str) -> Option<usize> {
-    word.strip_prefix('$')?.parse().ok()
-}
-
-fn extent(word: &str) -> Option<Extent> {
-    Some(if word == "all" {
-        Extent::Rest
-    } else if word == "any" {
-        Extent::Unbounded
-    } else if let Some(pointer) = word.strip_prefix('*') {
-        Extent::Pointee(argument(pointer)?)
-    } else if let Some((left, right)) = word.split_once('*') {
-        match argument(right) {
-            Some(right) => Extent::Product(argument(left)?, right),
-            None => Extent::Argument(argument(left)?, right.parse().ok()?),
-        }
-    } else if let Some(words) = word.strip_suffix('w') {
-        Extent::Words(words.parse().ok()?)
-    } else if let Some(bytes) = word.strip_prefix('~') {
-        Extent::Struct(bytes.parse().ok()?)
-    } else {
-        argument(word).map(|a| Extent::Argument(a, 1)).or(word.parse().ok().map(Extent::Bytes))?
-    })
-}
-
-fn parameter(word: &str) -> Option<Parameter> {
-    let (word, nullable) = word.strip_suffix('?').map_or((word, false), |word| (word, true));
-    let role = match word.split_once(':').unwrap_or((word, "")) {
-        ("_", "") => Role::Scalar,
-        ("str", "") => Role::Text(None),
-        ("str", limit) => Role::Text(Some(argument(limit)?)),
-        ("wstr", "") => Role::WideText(None),
-        ("wstr", limit) => Role::WideText(Some(argument(limit)?)),
-        ("data", size) => Role::Use(extent(size)?),
-        ("search", size) => Role::ReadSome(extent(size)?),
-        ("upto", size) => Role::WriteSome(extent(size)?),
-        ("print", size) => Role::Output(extent(size)?),
-        ("pointer", name) => Role::WritePointer(LibraryObject::named(name)?),
-        ("in", size) => Role::Read(extent(size)?),
-        ("out", size) => Role::Write(extent(size)?),
-        ("inout", size) => Role::Update(extent(size)?),
-        ("text", size) => Role::WriteText(extent(size)?),
-        ("record", name) => Role::WriteRecord(LibraryObject::named(name)?),
-        ("end", "") => Role::End,
-        ("newtext", "") => Role::NewText,
-        ("stream", "") => Role::Stream,
-        ("close", "") => Role::Close,
-        ("free", "") => Role::Free,
-        ("format", "") => Role::Format,
-        ("vformat", "") => Role::ListFormat,
-        ("scan", "") => Role::Scan,
-        ("keep", "") => Role::Keep,
-        ("pass", "") => Role::Pass,
-        ("callback", "") => Role::Callback,
-        ("atexit", "") => Role::AtExit,
-        ("handler", "") => Role::Handler,
-        ("action", "") => Role::Action,
-        _ => return None,
-    };
-    Some(Parameter { role, nullable })
-}
-
-fn returns(word: &str) -> Option<Returns> {
-    let end = |word: &str| match word {
-        "max" => Some(End::Max),
-        _ if word.starts_with('$') && word.ends_with("-1") => {
-            argument(word.strip_suffix("-1")?).map(End::Below)
-        }
-        _ => argument(word).map(End::Argument).or(word.parse().ok().map(End::Constant)),
-    };
-    Some(match word.split_once(':').unwrap_or((word, "")) {
-        ("any" | "void", "") => Returns::Any,
-        ("never", "") => Returns::Never,
-        ("nonzero", "") => Returns::NonZero,
-        ("null", "") => Returns::Null,
-        ("newtext", "") => Returns::NewText,
-        ("newstream", "") => Returns::NewStream,
-        ("within", position) => Returns::Within(argument(position)?),
-        ("new", size) => Returns::New(extent(size)?, false),
-        ("zeroed", size) => Returns::New(extent(size)?, true),
-        ("the", name) => Returns::Object(LibraryObject::named(name)?),
-        ("real", range) => {
-            let (lo, hi) = range.split_once("..")?;
-            Returns::Real(lo.parse().ok()?, hi.parse().ok()?)
-        }
-        (word, "") => match (argument(word), word.split_once("..")) {
-            (Some(position), _) => Returns::Argument(position),
-            (None, Some((lo, hi))) => Returns::Range(end(lo)?, end(hi)?),
-            (None, None) => Returns::Range(end(word)?, end(word)?),
-        },
-        _ => return None,
-    })
 }

@@ -7,8 +7,11 @@ use parfix_ir::{Operand, Type};
 use smallvec::smallvec;
 
 use super::apply::Call;
+use super::arguments::Argument;
 use super::digits::{float_length, integer_length};
 use super::format::{Conversion, Count, Format, Modifier, parse};
+use super::model::Fields;
+use super::wide::{LONGEST_CHARACTER, WIDE};
 use super::{Extent, Role};
 use crate::Check;
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes, is_initialized};
@@ -17,27 +20,36 @@ use crate::trace::{Assumption, Detail};
 
 /// The result is an `int`, and a longer output fails.
 const LONGEST_OUTPUT: i64 = i32::MAX as i64;
+const ANY_OUTPUT: Size = Size { lo: 0, hi: LONGEST_OUTPUT };
 
 /// What a format or a conversion may print.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Printed {
     length: Size,
     characters: Fill,
+    /// Whether it may have a character that the locale cannot encode.
+    may_fail: bool,
+    /// The strings that it is made from, with the bytes read of each.
+    sources: Vec<Argument>,
 }
 
 impl Printed {
     const ANY: Printed =
-        Printed { length: Size { lo: 0, hi: LONGEST_OUTPUT }, characters: Fill::ANY };
-    const TEXT: Printed = Printed::text(Printed::ANY.length);
+        Printed { length: ANY_OUTPUT, characters: Fill::ANY, may_fail: true, sources: Vec::new() };
+    const TEXT: Printed = Printed::text(ANY_OUTPUT);
 
     const fn text(length: Size) -> Printed {
-        Printed { length, characters: Fill::NONZERO }
+        Printed { length, characters: Fill::NONZERO, may_fail: false, sources: Vec::new() }
     }
 
     fn join(self, other: Printed) -> Printed {
+        let perhaps =
+            |source: &Argument| Argument::new(source.address, Size { lo: 0, ..source.size() });
         Printed {
             length: self.length.join(other.length),
             characters: self.characters.join(other.characters),
+            may_fail: self.may_fail || other.may_fail,
+            sources: self.sources.iter().chain(&other.sources).map(perhaps).collect(),
         }
     }
 }
@@ -69,9 +81,15 @@ impl Interpreter<'_> {
         // A translated message has the conversions of its original.
         let originals =
             pointer.targets.as_slice().iter().filter(|&&id| id != LibraryObject::Translation.id());
-        let formats: Vec<Format> = originals
-            .map(|&id| parse(self.literal(id, &pointer.offset)?, scans))
-            .collect::<Option<_>>()?;
+        let format = |&id: &ObjectId| {
+            if !call.parameters[position].wide {
+                return parse(self.literal(id, &pointer.offset)?, scans);
+            }
+            let mut format = parse(&self.wide_literal(id, &pointer.offset)?, scans)?;
+            format.conversions.iter_mut().for_each(|conversion| conversion.in_wide_text = true);
+            Some(format)
+        };
+        let formats: Vec<Format> = originals.map(format).collect::<Option<_>>()?;
         (!formats.is_empty() || !pointer.has_address()).then_some(formats)
     }
 
@@ -106,9 +124,13 @@ impl Interpreter<'_> {
             }
             _ => None,
         };
+        if from_list && (formats.is_none() || conversions().next().is_some()) {
+            self.consume_list(frame, &call.arguments[position + 1].address);
+        }
         // The pointer analysis sees a `%n` only in a literal that the call names itself.
-        let is_seen =
-            !from_list && matches!(call.operands[position], Operand::Global { offset: 0, .. });
+        let is_seen = !from_list
+            && !call.parameters[position].wide
+            && matches!(call.operands[position], Operand::Global { offset: 0, .. });
         if formats.is_none()
             || source.is_none()
             || !is_seen && conversions().any(|c| c.letter == b'n')
@@ -137,6 +159,15 @@ impl Interpreter<'_> {
                 printed.join(Printed::TEXT)
             }
             printed => printed.unwrap_or(Printed::ANY),
+        }
+    }
+
+    /// A `va_list` that has been printed is indeterminate, and must not be printed again.
+    fn consume_list(&mut self, frame: &mut Frame, list: &Address) {
+        // Elsewhere the list may be passed by value.
+        if self.has_known_structs() && !list.pointer.unknown {
+            self.check_fields(frame, list, Fields::new(&[(0, 4)]));
+            self.fill_bytes(frame, list, Length::range(0, 8), Fill::GARBAGE);
         }
     }
 
@@ -189,7 +220,7 @@ impl Interpreter<'_> {
     ) -> Printed {
         let mut total = Printed::text(Size::exact(format.plain as u64));
         for conversion in &format.conversions {
-            let Some(Printed { length, characters }) =
+            let Some(Printed { length, characters, may_fail, sources }) =
                 self.check_conversion(frame, conversion, &mut extras)
             else {
                 self.check(Check::CallType, Truth::of(false), None, || {
@@ -201,6 +232,8 @@ impl Interpreter<'_> {
             total.length =
                 Size { lo: sum(total.length.lo, length.lo), hi: sum(total.length.hi, length.hi) };
             total.characters = total.characters.join(characters);
+            total.may_fail |= may_fail;
+            total.sources.extend(sources);
         }
         total
     }
@@ -257,10 +290,26 @@ impl Interpreter<'_> {
             (b's' | b'n', _, Type::Int(bits)) if u32::from(bits) != 8 * word => return None,
             (b's', ..) if is_wide => {
                 // The precision counts bytes of output, and each character makes at least one.
-                self.wide_string(frame, address, limit.map(|limit| Length::range(0, limit.hi)));
-                Size { lo: 0, hi: limit.map_or(LONGEST_OUTPUT, |limit| limit.hi) }
+                let limit = limit.map(|limit| Length::range(0, limit.hi));
+                let Some(text) = self.wide_string(frame, address, limit) else {
+                    return Some(Printed::ANY);
+                };
+                if conversion.in_wide_text {
+                    return Some(Printed::text(text.size()));
+                }
+                let most = LONGEST_CHARACTER * text.length.hi.min(LONGEST_OUTPUT);
+                let length = Size { lo: 0, hi: limit.map_or(most, |limit| limit.hi.min(most)) };
+                return Some(Printed { may_fail: true, ..Printed::text(length) });
             }
-            (b's', ..) => self.printed_string(frame, address, limit),
+            (b's', ..) if conversion.in_wide_text => {
+                // The precision counts characters, and each may take several bytes.
+                let bytes =
+                    limit.map(|limit| Length::range(limit.lo.min(1), LONGEST_CHARACTER * limit.hi));
+                let most = self.printed_string(frame, address, bytes).length.hi;
+                let length = Size { lo: 0, hi: limit.map_or(most, |limit| limit.hi.min(most)) };
+                return Some(Printed { may_fail: true, ..Printed::text(length) });
+            }
+            (b's', ..) => return Some(self.printed_string(frame, address, limit)),
             (b'n', ..) => {
                 if let Some(address) = self.access(frame, address, Size::exact(bytes.into())) {
                     self.fill_bytes(frame, &address, Length::exact(bytes.into()), Fill::ANY);
@@ -269,8 +318,13 @@ impl Interpreter<'_> {
             }
             (b'c', ..) => {
                 let byte = Value::from(int().resize(8, Sign::Unsigned)).bytes();
-                let (most, characters) = if is_wide { (16, Fill::ANY) } else { (1, byte) };
-                return Some(Printed { length: Size { lo: 1, hi: most }, characters });
+                let may_fail =
+                    is_wide != conversion.in_wide_text && int().within(0, 127) != Some(int());
+                let (length, characters) = match may_fail {
+                    true => (Size { lo: 0, hi: LONGEST_CHARACTER }, Fill::ANY),
+                    false => (Size::exact(1), byte),
+                };
+                return Some(Printed { length, characters, may_fail, sources: Vec::new() });
             }
             (b'p', ..) => {
                 Size { lo: 1, hi: 3 + 2 * i64::from(word) - i64::from(!conversion.signed) }
@@ -292,7 +346,7 @@ impl Interpreter<'_> {
         frame: &mut Frame,
         address: Address,
         limit: Option<Length>,
-    ) -> Size {
+    ) -> Printed {
         let may_be_null = address.pointer.null != Nullness::Never;
         let mut unrefined = may_be_null.then(|| frame.clone());
         let frame = unrefined.as_mut().unwrap_or(frame);
@@ -301,12 +355,10 @@ impl Interpreter<'_> {
             self.assume_terminated(frame, string);
         }
         let null = may_be_null.then_some(Size { lo: 0, hi: "(null)".len() as i64 });
-        string
-            .iter()
-            .map(|string| string.size())
-            .chain(null)
-            .reduce(Size::join)
-            .unwrap_or(Printed::ANY.length)
+        let length = string.iter().map(|string| string.size()).chain(null).reduce(Size::join);
+        let read = |string: &Argument| Argument::new(string.address, string.bytes_read(limit));
+        let sources = string.iter().map(read).collect();
+        Printed { sources, ..Printed::text(length.unwrap_or(ANY_OUTPUT)) }
     }
 
     /// The functions that return the length of their output, and may write it to memory.
@@ -316,10 +368,15 @@ impl Interpreter<'_> {
         call: &Call,
         printed: Printed,
     ) -> Option<Outcomes> {
-        let Printed { length, characters } = printed;
+        let Printed { length, characters, may_fail, sources } = printed;
+        if call.parameters[0].role == Role::Output(Extent::Argument(1, WIDE)) {
+            return self.print_wide(frame, call, length, may_fail);
+        }
+        // The output ends where it fails.
+        let written = Size { lo: if may_fail { 0 } else { length.lo }, ..length };
         let count = Int::range(call.bits, length.lo.into(), length.hi.into());
         // An output that is too long for an `int` is an error.
-        let may_fail = length.hi == LONGEST_OUTPUT || call.model.failure.is_some();
+        let may_fail = may_fail || length.hi == LONGEST_OUTPUT || call.model.failure.is_some();
         let either = if may_fail { count.join(&Int::constant(call.bits, -1)) } else { count };
         let mut to = call.arguments[0];
         match call.model.parameters[0].role {
@@ -327,7 +384,16 @@ impl Interpreter<'_> {
                 if extent == Extent::Unbounded {
                     to.length = Length::exact(Size::MAX);
                 }
-                self.put_cut(&mut frame, &to, length, characters, true)?;
+                let to = self.put_cut(&mut frame, &to, written, characters, true)?;
+                let format = call.argument(|role| matches!(role, Role::Format | Role::ListFormat));
+                let format = Argument::new(format.address, format.bytes_read(None));
+                for source in sources.iter().chain([&format]) {
+                    self.check_overlap(
+                        (&to.address, to.size()),
+                        (&source.address, source.size()),
+                        false,
+                    );
+                }
             }
             Role::NewText => {
                 // On failure the pointer is left as it was, or is unspecified.

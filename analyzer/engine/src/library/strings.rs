@@ -4,6 +4,7 @@ use parfix_domains::{Fill, Int, Length, Merge, Nullness, Offset, Pointer, Sign, 
 
 use super::apply::Call;
 use super::arguments::Argument;
+use super::wide::WIDE;
 use super::{Builtin, Returns, Role};
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
 use crate::setting::LibraryObject;
@@ -13,6 +14,7 @@ impl Interpreter<'_> {
     pub(super) fn copy_string(&mut self, mut frame: Frame, call: &Call) -> Option<Outcome> {
         let from = call.arguments[1];
         let to = self.put_copy(&mut frame, call.arguments[0].address, &from)?;
+        self.check_source(&frame, call, &to, from.bytes_read(None));
         Some(self.copied(frame, call, Argument::new(to, from.size()), 1))
     }
 
@@ -29,6 +31,8 @@ impl Interpreter<'_> {
         {
             total = Size { lo: total.lo.min(most), hi: total.hi.min(most) };
         }
+        let end = held.address.moved(&Offset::range(held.length.lo, held.length.hi, 1));
+        self.check_source(&frame, call, &end, from.bytes_read(None));
         if held.length.lo == held.length.hi {
             let to = self.access(&mut frame, held.address, joined(total, Size::exact(1)))?;
             let added = Size { lo: total.lo - held.length.lo, hi: total.hi - held.length.lo };
@@ -46,6 +50,7 @@ impl Interpreter<'_> {
     /// `strncpy` and `stpncpy`, which pad with zeros and may leave no terminator.
     pub(super) fn copy_padded(&mut self, mut frame: Frame, call: &Call) -> Outcome {
         let (to, from) = (call.arguments[0], call.arguments[1]);
+        self.check_source(&frame, call, &to.address, to.size());
         let characters = self.characters(&frame, &from);
         self.fill_bytes(&mut frame, &to.address, to.length, characters.join(Fill::ZERO));
         if from.length.hi < to.length.lo {
@@ -71,8 +76,22 @@ impl Interpreter<'_> {
             characters = characters.join(self.characters(&frame, &held));
             ends = held.length.hi < to.length.lo;
         }
-        self.put_cut(&mut frame, &to, wanted, characters, ends)?;
+        let written = self.put_cut(&mut frame, &to, wanted, characters, ends)?;
+        self.check_source(&frame, call, &written.address, written.size());
         Some(Outcome::new(frame, Int::range(call.bits, wanted.lo.into(), wanted.hi.into())))
+    }
+
+    /// Checks that the bytes `written` at an address are none of the string that they come from.
+    pub(super) fn check_source(&mut self, frame: &Frame, call: &Call, to: &Address, written: Size) {
+        let from = call.arguments[1];
+        let (limit, each) = match call.parameters[1].role {
+            Role::Text(limit) => (limit, 1),
+            Role::WideText(limit) => (limit, WIDE),
+            _ => return,
+        };
+        let read = from.bytes_read(limit.map(|limit| self.length(frame, &call.operands[limit])));
+        let read = Size::range((each * read.lo) as u128, (each * read.hi) as u128);
+        self.check_overlap((to, written), (&from.address, read), false);
     }
 
     /// Checks and writes as much of a string as the size of a buffer allows.
@@ -83,7 +102,7 @@ impl Interpreter<'_> {
         length: Size,
         characters: Fill,
         certain: bool,
-    ) -> Option<()> {
+    ) -> Option<Argument> {
         let (lo, hi) = (to.length.lo.min(length.lo + 1), to.length.hi.min(length.hi + 1));
         let address = self.access(frame, to.address, Size { lo, hi })?;
         if hi > 0 {
@@ -91,7 +110,7 @@ impl Interpreter<'_> {
         }
         let kept = Size { lo: (lo - 1).max(0), hi: hi - 1 };
         self.write_string(frame, &address, kept, characters, certain && lo > 0);
-        Some(())
+        Some(Argument::new(address, Size { lo, hi }))
     }
 
     fn put_copy(&mut self, frame: &mut Frame, to: Address, from: &Argument) -> Option<Address> {
@@ -137,6 +156,10 @@ impl Interpreter<'_> {
         let first = usize::from(matches!(call.model.parameters[0].role, Role::Read(_)));
         let (to, other) = (call.arguments[first], 1 - first);
         if builtin == Builtin::CopyBytes {
+            if call.name.ends_with("cpy") {
+                let from = &call.arguments[other].address;
+                self.check_overlap((&to.address, to.size()), (from, to.size()), true);
+            }
             self.copy_bytes(&mut frame, &to.address, &call.arguments[other].address, to.length);
         } else {
             let byte = (call.model.parameters.len() == 3)
@@ -164,7 +187,16 @@ impl Interpreter<'_> {
         builtin: Builtin,
     ) -> Outcomes {
         let name = call.arguments[0];
-        if builtin == Builtin::SplitPath || call.name == "mktemp" {
+        // A known name is cut only if it has a slash to cut at.
+        let is_cut = |text: &[u8]| match call.name {
+            "dirname" => text.contains(&b'/'),
+            _ => text.ends_with(b"/"),
+        };
+        let texts = self.known_texts(&frame, &name);
+        let splits = builtin == Builtin::SplitPath
+            && texts.is_none_or(|all| all.iter().any(|text| is_cut(text)));
+        if splits || call.name == "mktemp" {
+            self.check_writable(&name.address, false);
             self.fill_bytes(
                 &mut frame,
                 &name.address,

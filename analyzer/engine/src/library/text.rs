@@ -276,8 +276,8 @@ impl<'a> Interpreter<'a> {
 }
 
 /// Whether reading a string of up to `most` bytes may meet garbage. Where the length of a string
-/// varies, each byte may be garbage behind its end. So a byte that may be or follow the terminator
-/// counts only if it is certain to be garbage, or if the string may have no end.
+/// varies, each byte may be garbage behind its end. So if such a string was written, a byte that may be
+/// or follow its terminator counts only if it is certain to be garbage.
 fn may_read_garbage(object: &Object, at: &Offset, most: i64, may_not_end: bool) -> bool {
     let (contents, end) = (object.contents(), (at.hi() + most).min(object.size.hi));
     let byte = |at: i64| contents.summary(at..at + 1);
@@ -287,6 +287,7 @@ fn may_read_garbage(object: &Object, at: &Offset, most: i64, may_not_end: bool) 
     let first = contents.find_zero(at.hi()..end).0.unwrap_or(end - 1);
     let later = (first..end).take(8).chain((first..end).rev().take(2));
     may_not_end
+        || !object.has_varying_terminator()
         || contents.summary(at.lo()..at.hi() + 1).may_be_garbage()
         || byte(first).may_be_garbage() && !byte(first).includes(Fill::ZERO)
         || later.map(byte).any(|fill| fill == Fill::GARBAGE)

@@ -1,16 +1,18 @@
 //! Strings of wide characters.
 
-use parfix_domains::{Fill, Int, Length, Object, Offset, Pointer, Size, Truth};
+use parfix_domains::{Fill, Int, Length, Object, ObjectId, Offset, Pointer, Size, Truth};
 
 use super::Role;
 use super::apply::Call;
 use super::arguments::Argument;
 use crate::Check;
-use crate::interpret::{Address, Frame, Interpreter, Outcome, is_initialized};
+use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes, is_initialized};
 use crate::trace::Detail;
 
 /// The size of a `wchar_t`.
-const WIDE: i64 = 4;
+pub(super) const WIDE: i64 = 4;
+/// The most bytes that a locale of glibc makes of one.
+pub(super) const LONGEST_CHARACTER: i64 = 6;
 /// How many characters are looked at one by one.
 const MOST_KNOWN: i64 = 256;
 
@@ -18,6 +20,11 @@ impl Argument {
     /// Any character of a wide string, or its terminator.
     pub(super) fn wide_character(&self) -> Pointer {
         self.at(&Offset::range(0, WIDE * self.length.hi, WIDE as u64), WIDE)
+    }
+
+    /// Any character of an array of wide characters.
+    pub(super) fn wide_element(&self) -> Pointer {
+        self.at(&Offset::range(0, (self.length.hi - WIDE).max(0), WIDE as u64), WIDE)
     }
 }
 
@@ -57,6 +64,82 @@ impl Interpreter<'_> {
         ))
     }
 
+    /// A constant wide string as bytes, with `?` for each character beyond ASCII.
+    pub(super) fn wide_literal(&self, object: ObjectId, offset: &Offset) -> Option<Vec<u8>> {
+        let (object, mut bytes) = (self.setting.site(object.site()).fixed.as_ref()?, Vec::new());
+        for at in (offset.as_exact().filter(|&at| at >= 0)?..=object.size.lo - WIDE)
+            .step_by(WIDE as usize)
+        {
+            match object
+                .contents()
+                .read(&Offset::exact(at), WIDE as u32)
+                .to_int(32)
+                .as_constant()?
+            {
+                0 => return Some(bytes),
+                ascii @ 1..128 => bytes.push(ascii as u8),
+                _ => bytes.push(b'?'),
+            }
+        }
+        None
+    }
+
+    /// Checks that a wide string of `length` fits at an address, and writes it.
+    pub(super) fn put_wide(&mut self, frame: &mut Frame, to: Address, length: Size) -> Option<()> {
+        let bytes =
+            Size::range((WIDE * (length.lo + 1)) as u128, WIDE as u128 * (length.hi as u128 + 1));
+        let to = self.access(frame, to, bytes)?;
+        self.check_writable(&to, true);
+        self.fill_bytes(frame, &to, Length::range(bytes.lo, bytes.hi), Fill::ANY);
+        if length.lo == length.hi {
+            let end = to.moved(&Offset::exact(WIDE * length.lo));
+            self.write_scalar(frame, &end, WIDE as u32, Int::constant(32, 0).into());
+        }
+        Some(())
+    }
+
+    /// `swprintf`, whose output has `length`. One that does not fit fails, and has no terminator.
+    pub(super) fn print_wide(
+        &mut self,
+        mut frame: Frame,
+        call: &Call,
+        length: Size,
+        may_fail: bool,
+    ) -> Option<Outcomes> {
+        let to = call.arguments[0];
+        let room = Size { lo: to.length.lo / WIDE, hi: to.length.hi / WIDE };
+        let (fits, mut outcomes) = (length.lo < room.hi, Outcomes::new());
+        let fails = may_fail || length.hi >= room.lo;
+        if fails {
+            let mut frame = frame.clone();
+            let bytes = Size {
+                lo: WIDE * room.lo.min(length.lo + 1),
+                hi: WIDE * room.hi.min(length.hi + 1),
+            };
+            if let Some(address) =
+                self.one_of(!fits, |this| this.access(&mut frame, to.address, bytes))
+            {
+                self.fill_bytes(
+                    &mut frame,
+                    &address,
+                    Length::range(bytes.lo.min(WIDE), bytes.hi),
+                    Fill::ANY,
+                );
+                outcomes.push(Outcome::new(frame, Int::constant(call.bits, -1)));
+            }
+        }
+        let length = Size { lo: length.lo, hi: length.hi.min(room.hi - 1) };
+        if fits
+            && self.one_of(!fails, |this| this.put_wide(&mut frame, to.address, length)).is_some()
+        {
+            outcomes.push(Outcome::new(
+                frame,
+                Int::range(call.bits, length.lo.into(), length.hi.into()),
+            ));
+        }
+        Some(outcomes)
+    }
+
     /// `wcscpy`, `wcscat`, `wcsncpy` and `wcsncat`.
     pub(super) fn copy_wide(&mut self, mut frame: Frame, call: &Call) -> Option<Outcome> {
         let (to, from) = (call.arguments[0], call.arguments[1]);
@@ -73,6 +156,7 @@ impl Interpreter<'_> {
             address = self.access(&mut frame, address, total)?;
         }
         let place = |lo, hi| address.moved(&Offset::range(lo, hi, WIDE as u64));
+        self.check_source(&frame, call, &place(start.lo, start.hi), written);
         let length = Length::range(written.lo, written.hi);
         self.fill_bytes(&mut frame, &place(start.lo, start.hi), length, Fill::ANY);
         if start.lo == start.hi && copied.lo == copied.hi {

@@ -95,11 +95,13 @@ impl<'a> Builder<'a> {
                 let site = &self.out.routines[open.routine].calls[open.number];
                 let known = if open.callback { &site.callbacks } else { &site.callees };
                 if known.binary_search_by_key(&function, |callee| callee.function).is_err()
-                    && fits(
+                    && (fits(
                         &self.program.functions[function.index()].signature,
                         &open.types,
                         self.out.graph.has_crowd(open.callee),
-                    )
+                    ) || open.callback
+                        && self.out.graph.named_sites(open.callee).len() == 1
+                        && !self.out.graph.has_crowd(open.callee))
                 {
                     // Libraries often allocate through a pointer that their user may set.
                     let apart = !open.callback && !self.out.graph.has_crowd(open.callee);
@@ -157,7 +159,7 @@ impl<'a> Builder<'a> {
         self.out.graph.flow(self.ports[routine].result, call.result);
     }
 
-    fn call_unknown(&mut self, call: &OpenCall) {
+    pub(super) fn call_unknown(&mut self, call: &OpenCall) {
         let escaped = self.out.escaped;
         call.arguments.iter().for_each(|argument| self.out.graph.flow(argument.0, escaped));
         self.out.graph.flow(escaped, call.result);

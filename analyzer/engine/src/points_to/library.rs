@@ -1,13 +1,15 @@
 //! The constraints of library functions, read off their models.
 
-use parfix_ir::Type;
+use parfix_ir::{Datum, GlobalId, Op, Operand, Type};
 
 use super::calls::OpenCall;
 use super::{Builder, NodeId, Touch};
-use crate::library::{Builtin, Model, Returns, Role};
+use crate::library::{
+    Builtin, Model, Returns, Role, counts_output, has_own_directories, only_reads,
+};
 use crate::setting::{LibraryObject, Site, SiteId, SiteKind, external_target};
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     pub(super) fn add_library_objects(&mut self) {
         use LibraryObject::*;
         let graph = &mut self.out.graph;
@@ -37,6 +39,9 @@ impl Builder<'_> {
     pub(super) fn call_model(&mut self, call: &OpenCall, model: &Model) {
         let argument =
             |position: usize| call.arguments.get(position).map_or(NodeId::EMPTY, |a| a.0);
+        if model.builtin == Some(Builtin::Glob) && has_own_directories(self.operand(call, 1)) {
+            return self.call_unknown(call);
+        }
         let new = if model.allocates() { self.heap_site(call, model) } else { NodeId::EMPTY };
         let mut extra = Touch::Read;
         for (position, &(set, _)) in call.arguments.iter().enumerate() {
@@ -52,6 +57,11 @@ impl Builder<'_> {
                 | Role::ReadSome(_)
                 | Role::Use(_)
                 | Role::Stream => Touch::Read,
+                Role::TextList => {
+                    let texts = self.out.graph.load(set);
+                    self.note(call.routine, call.block, Touch::Read, texts);
+                    Touch::Read
+                }
                 Role::Write(_)
                 | Role::WriteSome(_)
                 | Role::Update(_)
@@ -67,6 +77,7 @@ impl Builder<'_> {
                 Role::ListFormat => {
                     // The list, the extra arguments, and what those point to.
                     let mut reached = argument(position + 1);
+                    self.note(call.routine, call.block, Touch::Write, reached);
                     for _ in 0..3 {
                         self.note(call.routine, call.block, Touch::Read, reached);
                         reached = self.out.graph.load(reached);
@@ -79,7 +90,9 @@ impl Builder<'_> {
                 }
                 Role::Close | Role::Free => Touch::Free,
                 Role::Format => {
-                    extra = if self.may_count(call, position) { Touch::Write } else { Touch::Read };
+                    // Other formats than literals are assumed to have no `%n`.
+                    let counts = self.literal(call, position).is_some_and(counts_output);
+                    extra = if counts { Touch::Write } else { Touch::Read };
                     Touch::Read
                 }
                 Role::Scan => {
@@ -92,9 +105,18 @@ impl Builder<'_> {
                         .store(set, if parameter.role == Role::End { argument(0) } else { new });
                     Touch::Write
                 }
-                Role::Keep => {
-                    self.out.graph.flow(set, self.out.escaped);
+                Role::NewList(_) => {
+                    self.out.graph.store(set, new);
+                    self.out.graph.store(new, new);
                     Touch::Write
+                }
+                Role::Buffer(_) => {
+                    self.add_buffer(call, model, set, new);
+                    continue;
+                }
+                Role::Keep(holder) => {
+                    self.keep(call, holder, set);
+                    Touch::Read
                 }
                 Role::Callback => {
                     self.add_callback(call, model, position);
@@ -104,6 +126,11 @@ impl Builder<'_> {
                     let list =
                         if parameter.role == Role::AtExit { self.at_exit } else { self.handlers };
                     self.out.graph.flow(set, list);
+                    if let (Role::Handler, Some(Operand::Function(function))) =
+                        (parameter.role, self.operand(call, position))
+                    {
+                        self.named_handlers.push(function);
+                    }
                     if model.parameters.iter().any(|parameter| parameter.role == Role::Pass) {
                         // It gets an argument, as a function that unknown code calls does.
                         self.out.graph.flow(set, self.out.escaped);
@@ -123,13 +150,56 @@ impl Builder<'_> {
         }
         let result = match model.success {
             Returns::Argument(position) | Returns::Within(position) => argument(position),
+            Returns::Either(a, b) => self.out.graph.union(argument(a), argument(b)),
             Returns::New(..) | Returns::NewText | Returns::NewStream => new,
             Returns::Object(object) if !object.is_fixed() => self.out.graph.address(object.site()),
             _ => NodeId::EMPTY,
         };
         self.out.graph.flow(result, call.result);
         self.note(call.routine, call.block, Touch::Read, result);
+        self.add_kept(call, model);
         self.add_builtin(call, model, new);
+    }
+
+    /// Makes one of the library's variables hold the pointers of `set`.
+    fn keep(&mut self, call: &OpenCall, holder: LibraryObject, set: NodeId) {
+        if set != NodeId::EMPTY {
+            let holder = self.out.graph.address(holder.site());
+            self.out.graph.store(holder, set);
+            self.note(call.routine, call.block, Touch::Write, holder);
+        }
+    }
+
+    /// `buffer` goes to the stream that is given or to the `new` one, whose output it then takes.
+    fn add_buffer(&mut self, call: &OpenCall, model: &Model, buffer: NodeId, new: NodeId) {
+        if buffer == NodeId::EMPTY {
+            return;
+        }
+        self.keep(call, LibraryObject::Buffers, buffer);
+        let stream = if model.allocates() { new } else { call.arguments[0].0 };
+        self.out.graph.store(stream, buffer);
+        self.note(call.routine, call.block, Touch::Write, stream);
+        if model.name == "fmemopen" && self.literal(call, 2).is_some_and(only_reads) {
+            return self.note(call.routine, call.block, Touch::Read, buffer);
+        }
+        self.note(call.routine, call.block, Touch::Write, buffer);
+        if model.allocates() {
+            let sinks = self.out.graph.contents(LibraryObject::Sinks.site());
+            self.out.graph.flow(buffer, sinks);
+        }
+    }
+
+    /// What a call does with the pointers that earlier calls kept.
+    fn add_kept(&mut self, call: &OpenCall, model: &Model) {
+        let streams = self.models.has_buffers && model.stream().is_some();
+        if let Some(holder) = model.uses.or(streams.then_some(LibraryObject::Buffers)) {
+            let holder = self.out.graph.address(holder.site());
+            self.note(call.routine, call.block, Touch::Read, holder);
+        }
+        if streams {
+            let sinks = self.out.graph.contents(LibraryObject::Sinks.site());
+            self.note(call.routine, call.block, Touch::Write, sinks);
+        }
     }
 
     /// What the line of a function with code of its own does not say.
@@ -142,6 +212,32 @@ impl Builder<'_> {
                 self.copy(argument(to), argument(usize::from(to == 0)));
             }
             Some(Builtin::Reallocate) => self.copy(new, argument(0)),
+            Some(Builtin::Map) => {
+                self.out.graph.flow(argument(0), call.result);
+                self.note(call.routine, call.block, Touch::Write, argument(0));
+            }
+            Some(Builtin::ReadDirectory) => self.out.graph.flow(argument(0), call.result),
+            Some(Builtin::MountOption) => {
+                let options = self.out.graph.load(argument(0));
+                self.out.graph.flow(options, call.result);
+                self.note(call.routine, call.block, Touch::Read, options);
+            }
+            Some(Builtin::Convert) => {
+                let [from, to] = [1, 3].map(|position| self.out.graph.load(argument(position)));
+                self.note(call.routine, call.block, Touch::Read, from);
+                self.note(call.routine, call.block, Touch::Write, to);
+            }
+            Some(Builtin::Vector) => {
+                // A message leads to its vector, and that to the buffers.
+                let fills = matches!(model.name, "readv" | "preadv" | "recvmsg");
+                let mut reached = argument(1);
+                for _ in 0..1 + usize::from(model.name.ends_with("msg")) {
+                    reached = self.out.graph.load(reached);
+                    let touch = if fills { Touch::Write } else { Touch::Read };
+                    self.note(call.routine, call.block, touch, reached);
+                }
+            }
+            Some(Builtin::Load) => self.add_loaded_code(call),
             Some(Builtin::SplitPath | Builtin::Template | Builtin::Divide) => {
                 self.note(call.routine, call.block, Touch::Write, argument(0));
             }
@@ -151,7 +247,7 @@ impl Builder<'_> {
                 self.out.graph.store(argument(0), elements);
             }
             Some(Builtin::Unmap) => self.note(call.routine, call.block, Touch::Free, argument(0)),
-            Some(Builtin::Control) => {
+            Some(Builtin::Control) if model.name == "ioctl" => {
                 let buffers = self.out.graph.load(argument(2));
                 self.note(call.routine, call.block, Touch::Write, buffers);
             }
@@ -200,22 +296,35 @@ impl Builder<'_> {
         ["optarg", "optind", "optopt"].into_iter().filter_map(find).collect()
     }
 
-    /// Whether the format at `position` is a literal with `%n`. Other formats are assumed to have
-    /// none.
-    fn may_count(&self, call: &OpenCall, position: usize) -> bool {
+    /// Code that is loaded at run time can name the program's exported variables.
+    fn add_loaded_code(&mut self, call: &OpenCall) {
+        for (global, id) in self.program.globals.iter().zip(0..) {
+            if global.exported && !global.constant && global.initializer.is_some() {
+                let address = self.out.graph.address(self.out.statics.global(GlobalId(id)));
+                self.out.graph.flow(address, self.out.escaped);
+            }
+        }
+        self.call_unknown(&OpenCall { arguments: Vec::new(), ..call.clone() });
+    }
+
+    /// An argument as the call has it. A callback has none.
+    fn operand(&self, call: &OpenCall, position: usize) -> Option<Operand> {
         let function = self.out.routines[call.routine].function;
-        let Some(code) = &self.codes[function.index()] else { return false };
-        let parfix_ir::Op::Call(source) = &code.call(call.number).1.op else { return false };
-        let Some(parfix_ir::Operand::Global { global, .. }) =
-            source.arguments.get(position).map(|a| a.value)
-        else {
-            return false;
+        let code = self.codes[function.index()].as_ref().filter(|_| !call.callback)?;
+        let Op::Call(source) = &code.call(call.number).1.op else { return None };
+        Some(source.arguments.get(position)?.value)
+    }
+
+    /// The bytes of the literal that a call names at `position`.
+    fn literal(&self, call: &OpenCall, position: usize) -> Option<&'a [u8]> {
+        let Operand::Global { global, offset: 0 } = self.operand(call, position)? else {
+            return None;
         };
-        let data = self.program.globals[global.index()].initializer.iter().flatten();
-        data.into_iter().any(|datum| match datum {
-            parfix_ir::Datum::Bytes { bytes, .. } => crate::library::counts_output(bytes),
-            _ => false,
-        })
+        let global = &self.program.globals[global.index()];
+        match global.initializer.as_deref().filter(|_| global.constant)? {
+            [Datum::Bytes { offset: 0, bytes }] => Some(bytes),
+            _ => None,
+        }
     }
 
     fn add_callback(&mut self, call: &OpenCall, model: &Model, position: usize) {
@@ -226,7 +335,11 @@ impl Builder<'_> {
             Some(Builtin::Search) => vec![argument(0), argument(1)],
             _ => Vec::new(),
         };
-        sets.extend((position + 1..model.parameters.len()).map(argument));
+        if model.builtin == Some(Builtin::Glob) {
+            sets = vec![NodeId::EMPTY; 2];
+        } else {
+            sets.extend((position + 1..model.parameters.len()).map(argument));
+        }
         self.open_calls.push(OpenCall {
             callee: argument(position),
             types: vec![Type::Pointer; sets.len()],

@@ -72,6 +72,8 @@ struct Builder<'a> {
     /// The functions that run at exit, and those that run on signals.
     at_exit: NodeId,
     handlers: NodeId,
+    /// The functions that a call of `signal` names itself, whatever their type.
+    named_handlers: Vec<FunctionId>,
     /// The addresses that were turned into integers, which may come back in any form.
     exposed: NodeId,
     /// The destination and source of each copy of bytes.
@@ -102,6 +104,7 @@ impl PointsTo {
             open_calls: Vec::new(),
             at_exit,
             handlers,
+            named_handlers: Vec::new(),
             exposed,
             copies: Vec::new(),
         };
@@ -230,6 +233,7 @@ impl Builder<'_> {
                 let parameters = &self.program.functions[function.index()].signature.parameters;
                 // A set that ignores fields holds more than the handler itself.
                 let plausible = match kind {
+                    1 if self.named_handlers.contains(&function) => true,
                     1 => matches!(parameters[..], [] | [Type::Int(_)] | [Type::Int(_), _, _]),
                     _ => true,
                 };

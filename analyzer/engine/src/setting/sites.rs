@@ -60,6 +60,23 @@ library_objects! {
     Service "servent" "the library's entry for a protocol, service or host",
     AddressList "addrinfo" "a `struct addrinfo` of the library",
     SocketAddress "sockaddr" "a socket address of the library",
+    Host "hostent" "the library's `struct hostent`",
+    HostAddressList "host-addresses" "the library's list of a host's addresses",
+    HostAddress "host-address" "the library's address of a host",
+    InterfaceList "ifaddrs" "a `struct ifaddrs` of the library",
+    Mount "mntent" "the library's `struct mntent`",
+    Login "utmp" "the library's record of a login",
+    SystemName "utsname" "the library's `struct utsname`",
+    Paths "glob" "the library's `glob_t`",
+    Descriptors "descriptors" "a pair of file descriptors",
+    /// Holds the strings given to `putenv`.
+    Environment "environment" "the environment",
+    /// Holds the string given to `openlog`.
+    Log "log" "the state of `syslog`",
+    /// Holds the buffers of the standard streams; in the pointer analysis, those of all streams.
+    Buffers "stdio" "the buffers of the standard streams",
+    /// In the pointer analysis, holds the memory that output to a stream may change.
+    Sinks "sinks" "the memory of a stream",
     /// Where `strtok` keeps the rest of its string.
     Tokenizer "tokenizer" "the state of `strtok`",
 }
@@ -72,12 +89,18 @@ impl LibraryObject {
     /// Whether the program may not write it, or nothing is known of what it holds anyway.
     pub(crate) fn is_fixed(self) -> bool {
         use LibraryObject::*;
-        !matches!(self, Crowd | Outside | Arguments | ArgumentText | Time | Tokenizer)
+        !matches!(self, Crowd | Outside | Arguments | ArgumentText | Time) && !self.keeps_pointer()
+    }
+
+    /// Whether it is a variable in which the library keeps a pointer of the program's.
+    pub(crate) fn keeps_pointer(self) -> bool {
+        use LibraryObject::*;
+        matches!(self, Tokenizer | Environment | Log | Buffers)
     }
 
     pub(crate) fn id(self) -> ObjectId {
         use LibraryObject::*;
-        let single = matches!(self, Arguments | Tokenizer | Hardware);
+        let single = matches!(self, Arguments | Hardware) || self.keeps_pointer();
         ObjectId::new(self.site(), if single { Age::Recent } else { Age::Old })
     }
 }

@@ -137,13 +137,23 @@ fn library_size(object: LibraryObject, word: u32) -> Size {
     match object {
         Crowd | Outside | Hardware => Size::range(0, u128::MAX),
         // A program has a name, and no system passes it 2^24 arguments.
-        Arguments => Size::range((2 * word).into(), (word << 24).into()),
+        Arguments | HostAddressList => Size::range((2 * word).into(), (word << 24).into()),
         TextList => Size::range(word.into(), u128::MAX),
         ArgumentText | Text | Translation => Size::range(1, 1 << 30),
         // A year may have up to 11 characters, and the library has room for at least four.
         Date => Size::range(26, 33),
         DottedAddress => Size::exact(16),
-        AddressList => Size::exact(16 + 4 * word),
+        // An address of IPv4 or IPv6 follows the struct.
+        AddressList => Size::range((32 + 4 * word).into(), (44 + 4 * word).into()),
+        InterfaceList => Size::exact(7 * word),
+        Host => Size::exact(3 * word + 8),
+        HostAddress => Size::range(4, 16),
+        Mount => Size::exact(4 * word + 8),
+        Login => Size::exact(384),
+        SystemName => Size::exact(6 * 65),
+        Paths => Size::exact(3 * word),
+        Descriptors => Size::exact(8),
+        Environment | Log | Buffers | Sinks => Size::exact(word),
         SocketAddress => Size::range(16, 128),
         Stream => Size::exact(STREAM_BYTES),
         Errno => Size::exact(4),
@@ -245,9 +255,13 @@ impl Maker<'_> {
             offsets.iter().for_each(|&at| contents.write(at, self.word, self.address(target)));
         };
         match object {
-            Arguments | TextList => {
+            Arguments | TextList | HostAddressList => {
                 // The null at the end is added when an element is read.
-                let text = self.address(if object == Arguments { ArgumentText } else { Text });
+                let text = self.address(match object {
+                    Arguments => ArgumentText,
+                    TextList => Text,
+                    _ => HostAddress,
+                });
                 contents.fill(0..i64::MAX, Fill::NONE);
                 contents.write_weakly(&Offset::range(0, size.hi, word as u64), self.word, text);
             }
@@ -256,12 +270,39 @@ impl Maker<'_> {
             }
             DirectoryEntry => contents.fill(NAME_END..i64::MAX, Fill::ZERO),
             AddressList => {
-                put(&[16 + word], SocketAddress);
-                contents.write(16, 4, Int::range(32, 16, 128).into());
+                let own = self.address(object).to_pointer().moved(&Offset::exact(16 + 4 * word));
+                contents.write(16 + word, self.word, own.into());
+                contents.write(16, 4, Int::range(32, 16, 28).into());
                 for (field, target) in [(2, Text), (3, AddressList)] {
                     let pointer = self.address(target).to_pointer().or_null();
                     contents.write(16 + field * word, self.word, pointer.into());
                 }
+            }
+            InterfaceList => {
+                put(&[word], Text);
+                let others = [3, 4, 5].map(|field| (field, SocketAddress));
+                for (field, target) in others.into_iter().chain([(0, InterfaceList)]) {
+                    let pointer = self.address(target).to_pointer().or_null();
+                    contents.write(field * word, self.word, pointer.into());
+                }
+            }
+            Host => {
+                put(&[0], Text);
+                put(&[word], TextList);
+                put(&[2 * word + 8], HostAddressList);
+                contents.write(2 * word + 4, 4, Int::range(32, 4, 16).into());
+            }
+            Mount => put(&[0, word, 2 * word, 3 * word], Text),
+            SystemName => {
+                (1..=6).for_each(|name| contents.fill(65 * name - 1..65 * name, Fill::ZERO))
+            }
+            Paths => {
+                put(&[word], TextList);
+                contents.write(0, self.word, Int::range(8 * word as u8, 0, 1 << 30).into());
+            }
+            Descriptors => {
+                let descriptor = Int::range(32, 0, i32::MAX.into());
+                [0, 4].into_iter().for_each(|at| contents.write(at, 4, descriptor.into()));
             }
             ClassTablePointer => put(&[0], ClassTable),
             CaseTablePointer => put(&[0], CaseTable),
@@ -292,7 +333,10 @@ impl Maker<'_> {
                 put(&[0], Text);
                 put(&[word], TextList);
             }
-            Tokenizer => contents.write(0, self.word, Pointer::NULL.into()),
+            Tokenizer | Environment | Log | Buffers => {
+                contents.write(0, self.word, Pointer::NULL.into())
+            }
+            HostAddress | Login | Sinks => {}
             Crowd | Outside | Hardware | Stream | Errno | ClassTable | SocketAddress => {}
         }
         Object::new(size, contents)

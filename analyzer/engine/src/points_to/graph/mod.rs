@@ -119,6 +119,11 @@ impl Graph {
         self.get(pointer).access.loaded
     }
 
+    /// The set of just `site`, if some step takes its address.
+    pub(crate) fn address_of(&self, site: SiteId) -> NodeId {
+        self.holders.get(site as usize).map_or(NodeId::EMPTY, |holder| holder.address)
+    }
+
     /// What `site` holds.
     pub(crate) fn held_by(&self, site: SiteId) -> NodeId {
         self.holders.get(site as usize).map_or(NodeId::EMPTY, |holder| holder.contents)

@@ -1,0 +1,156 @@
+//! Pointers that the library keeps, and follows in later calls.
+
+use parfix_domains::{Age, Fill, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size};
+use smallvec::smallvec;
+
+use super::apply::Call;
+use super::{Family, Returns, Role};
+use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
+use crate::setting::{LibraryObject, STREAM_BYTES};
+
+/// The word of a `FILE` that holds the address of its buffer.
+const BUFFER_WORD: i64 = 7;
+
+/// Whether a stream that is opened in `mode` takes no output.
+pub(crate) fn only_reads(mode: &[u8]) -> bool {
+    mode.starts_with(b"r") && !mode.contains(&b'+')
+}
+
+impl Interpreter<'_> {
+    /// Whether any call gives one of the library's variables a pointer to the program's memory.
+    fn ever_keeps(&self, holder: LibraryObject) -> bool {
+        let sets = &self.setting.sets;
+        sets.sites(sets.held_by(holder.site())).next().is_some()
+    }
+
+    /// The pointer at `offset` in an object.
+    fn pointer_in(&self, frame: &Frame, object: ObjectId, offset: i64) -> Pointer {
+        let (at, word) = (Offset::exact(offset), self.setting.pointer_bytes());
+        self.object(frame, object)
+            .map_or(Pointer::TOP, |o| o.contents().read(&at, word).to_pointer())
+    }
+
+    /// A pointer that was kept in `holder`. It had a byte when it was checked.
+    fn kept(&self, holder: LibraryObject, pointer: Pointer) -> Address {
+        let pointer = Pointer { valid: pointer.valid.max(1), ..pointer };
+        Address { pointer, set: self.setting.sets.held_by(holder.site()), subject: None }
+    }
+
+    /// Adds a pointer to those that one of the library's variables may hold.
+    pub(super) fn keep(&self, frame: &mut Frame, holder: LibraryObject, pointer: Pointer) {
+        let (word, replaces) = (self.setting.pointer_bytes(), holder == LibraryObject::Log);
+        if pointer.has_address() {
+            let strong = replaces && pointer.null == Nullness::Never;
+            frame.memory.objects.update(holder.id(), |object| {
+                object.write(&Offset::ZERO, word, pointer.into(), strong, word.into())
+            });
+        }
+    }
+
+    /// Checks that what a call finds from earlier calls is still alive, and makes the writes of a
+    /// stream that lives in memory.
+    pub(super) fn use_kept(&mut self, frame: &mut Frame, call: &Call) {
+        let (holder, pointer) = match (call.model.uses, call.model.stream()) {
+            (Some(LibraryObject::Environment), _) if call.model.builtin.is_some() => return,
+            (Some(holder), _) if self.ever_keeps(holder) => {
+                (holder, self.pointer_in(frame, holder.id(), 0))
+            }
+            (None, Some(position)) if self.ever_keeps(LibraryObject::Buffers) => {
+                let stream = &call.arguments[position].address.pointer;
+                if stream.targets.only() != Some(LibraryObject::Stream.id())
+                    || stream.null != Nullness::Never
+                {
+                    self.blur(frame, self.setting.sets.held_by(LibraryObject::Sinks.site()));
+                }
+                (LibraryObject::Buffers, self.buffer_of(frame, stream))
+            }
+            _ => return,
+        };
+        let kept = self.kept(holder, pointer);
+        if call.name == "closelog" {
+            let word = self.setting.pointer_bytes();
+            frame
+                .memory
+                .objects
+                .update(holder.id(), |log| log.refine(0, word, Pointer::NULL.into()));
+        } else {
+            self.access_some(frame, kept, 1, true);
+        }
+    }
+
+    fn buffer_field(&self) -> i64 {
+        BUFFER_WORD * i64::from(self.setting.pointer_bytes())
+    }
+
+    /// The memory that the program gave to a stream, or null.
+    fn buffer_of(&self, frame: &Frame, stream: &Pointer) -> Pointer {
+        let of = |&id: &ObjectId| match id == LibraryObject::Stream.id() {
+            true => self.pointer_in(frame, LibraryObject::Buffers.id(), 0),
+            false => self.pointer_in(frame, id, self.buffer_field()),
+        };
+        let start = if stream.unknown { Pointer::TOP } else { Pointer::NULL };
+        stream.targets.as_slice().iter().map(of).fold(start, |a, b| a.merge(&b, Merge::Join))
+    }
+
+    /// A `FILE` with no buffer of the program's, or a `DIR`, which holds its latest entry.
+    pub(super) fn new_stream(&self, call: &Call) -> Object {
+        let entry = &self.setting.site(LibraryObject::DirectoryEntry.site()).fixed;
+        if let (Family::Directory, Some(entry)) = (call.model.family, entry) {
+            return entry.clone();
+        }
+        let mut stream = self.filled(Size::exact(STREAM_BYTES), Fill::ANY);
+        if self.ever_keeps(LibraryObject::Buffers) {
+            stream.refine(self.buffer_field(), self.setting.pointer_bytes(), Pointer::NULL.into());
+        }
+        stream
+    }
+
+    /// `setvbuf`, `fmemopen` and `open_memstream`.
+    pub(super) fn give_buffer(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
+        let position = call.model.position(|role| matches!(role, Role::Buffer(_))).unwrap_or(0);
+        let modes = (call.name == "fmemopen").then(|| self.known_texts(&frame, &call.arguments[2]));
+        if !modes.flatten().is_some_and(|modes| modes.iter().all(|mode| only_reads(mode))) {
+            for (parameter, buffer) in call.parameters.iter().zip(&call.arguments) {
+                if let Role::Buffer(_) = parameter.role {
+                    self.check_writable(&buffer.address, false);
+                    self.fill_bytes(&mut frame, &buffer.address, buffer.length, Fill::ANY);
+                }
+            }
+        }
+        let (buffer, word) =
+            (call.arguments[position].address.pointer, self.setting.pointer_bytes());
+        let is_kept = buffer.has_address() && self.ever_keeps(LibraryObject::Buffers);
+        if call.model.success == Returns::NewStream {
+            let mut stream = self.new_stream(call);
+            if is_kept {
+                stream.refine(self.buffer_field(), word, buffer.into());
+            }
+            let stream = self.allocate(&mut frame, stream);
+            return smallvec![Outcome::new(frame, stream.or_null())];
+        }
+        let stream = call.arguments[0].address;
+        if is_kept {
+            if stream.pointer.unknown
+                || stream.pointer.targets.as_slice().contains(&LibraryObject::Stream.id())
+            {
+                self.keep(&mut frame, LibraryObject::Buffers, buffer);
+            }
+            let field = stream.moved(&Offset::exact(self.buffer_field()));
+            self.write_scalar(&mut frame, &field, word, buffer.into());
+        }
+        self.outcomes(frame, call)
+    }
+
+    /// `getenv` may return part of a string that was given to `putenv`, even one that is gone.
+    pub(super) fn get_environment(&mut self, frame: Frame) -> Outcome {
+        let holder = LibraryObject::Environment;
+        let mut text = self.library_pointer(LibraryObject::Text).or_null();
+        if self.ever_keeps(holder) {
+            let kept = self.kept(holder, self.pointer_in(&frame, holder.id(), 0));
+            let dead = kept.pointer.targets.filter(|id| id.age() == Age::Dead);
+            text = text.with_targets(text.targets.union(dead));
+            text.dangling = kept.pointer.dangling || self.hazards(&kept).dead;
+        }
+        Outcome::new(frame, text)
+    }
+}
