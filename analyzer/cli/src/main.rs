@@ -44,7 +44,9 @@ struct Arguments {
 enum Command {
     /// Analyse a program and report what may fail
     Analyze(Box<analyze::Arguments>),
-    /// Run a build, and leave NAME.bc beside each program that it links
+    /// Join the JSON reports of several programs, as `analyze --each` would
+    Merge(Box<analyze::merge::Arguments>),
+    /// Run a build, and leave NAME.bc beside each program and library that it makes
     Scan(scan::Arguments),
     /// Show the weak partial order and the weak topological order of a function or a graph
     Wpo(orders::Arguments),
@@ -71,10 +73,13 @@ fn run() -> Result<ExitCode> {
         return scan::intercept(&env::args_os().skip(2).collect::<Vec<_>>());
     }
     let matches = Arguments::command().get_matches();
+    let given = matches.subcommand().map_or(&matches, |(_, given)| given);
     match Arguments::from_arg_matches(&matches)?.command {
         Command::Analyze(arguments) => {
-            let given = matches.subcommand().map_or(&matches, |(_, given)| given);
-            return analyze::run(analyze::configure(*arguments, given)?);
+            return analyze::run(&analyze::configure(*arguments, given)?);
+        }
+        Command::Merge(arguments) => {
+            return analyze::merge::run(&analyze::configure_merge(*arguments, given)?);
         }
         Command::Scan(arguments) => return scan::run(&arguments),
         Command::Wpo(arguments) => orders::run(&arguments)?,

@@ -7,14 +7,16 @@ use parfix_engine::{Finding, Status};
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::format::json::FORMAT_VERSION;
 use crate::line::Excerpt;
 use crate::source::Source;
+use crate::stored::{self, ReadError};
 
 /// The findings that an earlier JSON report lists.
 #[derive(Debug, Default)]
 pub struct Baseline {
     known: HashMap<u64, Vec<Known>>,
+    /// From a file, a line and a column, a function and a check to a key.
+    by_place: HashMap<(String, (u32, u32), String, String), u64>,
 }
 
 #[derive(Debug)]
@@ -22,26 +24,6 @@ struct Known {
     file: Option<String>,
     message: String,
     status: Status,
-}
-
-/// Why a file is no baseline.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum BaselineError {
-    /// It is not JSON, or has another shape.
-    #[error("not a report written by `parfix analyze --format json`: {0}")]
-    Shape(serde_json::Error),
-    /// A later release wrote it.
-    #[error("its format_version is {0}, but this release reads only up to {FORMAT_VERSION}")]
-    Version(u32),
-    /// A finding lacks a field that identifies it.
-    #[error("finding {0} has no valid `{1}`")]
-    Field(usize, &'static str),
-}
-
-#[derive(Deserialize)]
-struct StoredVersion {
-    format_version: u32,
 }
 
 #[derive(Deserialize)]
@@ -52,6 +34,12 @@ struct StoredReport {
 #[derive(Deserialize)]
 struct StoredFinding {
     file: Option<String>,
+    line: Option<u32>,
+    column: Option<u32>,
+    #[serde(default)]
+    function: String,
+    #[serde(default)]
+    check: String,
     status: String,
     message: String,
     key: Option<String>,
@@ -66,25 +54,37 @@ pub(crate) struct Candidate<'a> {
 
 impl Baseline {
     /// Reads a JSON report.
-    pub fn parse(json: &str) -> Result<Baseline, BaselineError> {
-        let StoredVersion { format_version } =
-            serde_json::from_str(json).map_err(BaselineError::Shape)?;
-        if format_version > FORMAT_VERSION {
-            return Err(BaselineError::Version(format_version));
-        }
-        let report: StoredReport = serde_json::from_str(json).map_err(BaselineError::Shape)?;
+    pub fn parse(json: &str) -> Result<Baseline, ReadError> {
+        let report: StoredReport = stored::parse(json)?;
         let mut baseline = Baseline::default();
-        for (index, StoredFinding { file, status, message, key }) in (1..).zip(report.findings) {
+        for (index, finding) in (1..).zip(report.findings) {
+            let StoredFinding { file, line, column, function, check, status, message, key } =
+                finding;
             let status = Status::ALL.into_iter().find(|known| known.name() == status);
-            let status = status.ok_or(BaselineError::Field(index, "status"))?;
+            let status = status.ok_or(ReadError::Field(index, "status"))?;
             if key.is_none() && status < Status::Warning {
                 continue;
             }
             let key = key.and_then(|key| u64::from_str_radix(&key, 16).ok());
-            let key = key.ok_or(BaselineError::Field(index, "key"))?;
+            let key = key.ok_or(ReadError::Field(index, "key"))?;
+            if let (Some(file), Some(place)) = (&file, line.zip(column)) {
+                baseline.by_place.insert((file.clone(), place, function, check), key);
+            }
             baseline.known.entry(key).or_default().push(Known { file, message, status });
         }
         Ok(baseline)
+    }
+
+    /// The key for a finding in a file that has changed since it was compiled. The text of its
+    /// line is gone, but a baseline from the same bitcode has the same place.
+    pub(crate) fn key_by_place(&self, finding: &Finding, file: &str) -> Option<u64> {
+        let place = finding.place.map(|place| (place.line, place.column))?;
+        let (function, check) = (finding.function.clone(), finding.check.name().to_owned());
+        self.by_place.get(&(file.to_owned(), place, function, check)).copied()
+    }
+
+    pub(crate) fn has(&self, key: u64) -> bool {
+        self.known.contains_key(&key)
     }
 
     /// Says which candidates are known. Each stored finding excuses one candidate at most, so a

@@ -5,15 +5,16 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use parfix_engine::{Analysis, Check, Finding, Status};
+use parfix_engine::{Analysis, Finding, Status};
 use parfix_ir::{FileId, Place};
 use runtime::Executor;
 
-use crate::baseline::{self, Baseline, Candidate};
-use crate::ignore::Ignored;
+use crate::Part;
+use crate::baseline::{Baseline, Candidate};
 use crate::line::{Excerpt, printable};
+use crate::mark::{self, HiddenBy, Mark, UnknownChecks};
 use crate::source::Source;
-use crate::summary::Summary;
+use crate::summary::{Summary, Totals};
 
 /// Findings are spelt out side by side in batches of this many.
 const BATCH: usize = 64;
@@ -25,8 +26,6 @@ const BATCHES: usize = 256;
 pub struct Settings {
     /// The absolute directory that file names are relative to.
     pub root: PathBuf,
-    /// The first input, which stands for the program in titles and for findings with no place.
-    pub program: String,
     /// The statuses to list.
     pub statuses: Vec<Status>,
     /// Findings to hide.
@@ -37,48 +36,93 @@ pub struct Settings {
 pub struct Report<'a> {
     pub(crate) analysis: &'a Analysis,
     executor: &'a Executor,
-    pub(crate) program: String,
+    /// What stands for the whole in titles, and for findings with no place.
+    pub(crate) title: String,
+    pub(crate) programs: Vec<String>,
     pub(crate) root: PathBuf,
     pub(crate) sources: Vec<Source>,
     /// In the order of the analysis.
     pub(crate) listed: Vec<Entry<'a>>,
+    /// The other findings, likewise.
+    pub(crate) unlisted: Vec<Entry<'a>>,
     pub(crate) summary: Summary,
-    unknown_checks: BTreeSet<(Place, String)>,
+    pub(crate) unplaced: Option<Totals>,
+    unknown_checks: UnknownChecks,
 }
 
 pub(crate) struct Entry<'a> {
     pub(crate) finding: &'a Finding,
-    /// Only findings that ask for attention have one.
-    pub(crate) key: Option<u64>,
+    pub(crate) mark: Mark,
 }
 
 impl<'a> Report<'a> {
-    /// Hides what comments and the baseline ask to hide, and counts the rest.
-    pub fn new(analysis: &'a Analysis, settings: Settings, executor: &'a Executor) -> Report<'a> {
-        let Settings { root, program, statuses, baseline } = settings;
-        let mut report = Report {
+    /// A report on the program called `name`, whose first input is `input`.
+    pub fn new(
+        analysis: &'a Analysis,
+        input: &str,
+        name: &str,
+        settings: Settings,
+        executor: &'a Executor,
+    ) -> Report<'a> {
+        let mut report = Report::empty(analysis, &settings, executor);
+        let (marks, unknown_checks) = mark::all(&analysis.findings, &report.sources, executor);
+        (report.title, report.programs) = (input.to_owned(), vec![name.to_owned()]);
+        Report { unknown_checks, ..report }.list(marks, settings)
+    }
+
+    /// A report on the result of [`Part::merge`].
+    pub fn merged(whole: &'a Part, settings: Settings, executor: &'a Executor) -> Report<'a> {
+        let report = Report {
+            title: whole.programs.first().cloned().unwrap_or_default(),
+            programs: whole.programs.clone(),
+            unplaced: whole.unplaced,
+            unknown_checks: whole.unknown_checks.clone(),
+            ..Report::empty(&whole.analysis, &settings, executor)
+        };
+        report.list(whole.marks.clone(), settings)
+    }
+
+    fn empty(analysis: &'a Analysis, settings: &Settings, executor: &'a Executor) -> Report<'a> {
+        let read = |file| {
+            let source = Source::new(file, &settings.root);
+            // Asked here, the checksums are computed side by side.
+            source.is_stale();
+            source
+        };
+        Report {
             analysis,
             executor,
-            program,
-            sources: executor.map(&analysis.files, |file| Source::new(file, &root)),
-            root,
+            title: String::new(),
+            programs: Vec::new(),
+            root: settings.root.clone(),
+            sources: executor.map(&analysis.files, read),
             listed: Vec::new(),
-            summary: Summary::new(analysis),
-            unknown_checks: BTreeSet::new(),
-        };
-        let mut entries = report.unsilenced();
-        if let Some(baseline) = baseline {
-            report.hide_known(&mut entries, baseline);
+            unlisted: Vec::new(),
+            summary: Summary::default(),
+            unplaced: None,
+            unknown_checks: UnknownChecks::new(),
         }
-        entries.iter().for_each(|entry| report.summary.counts.add(entry.finding.status));
-        entries.retain(|entry| statuses.contains(&entry.finding.status));
-        report.listed = entries;
-        report
+    }
+
+    /// Hides what comments and the baseline ask to hide, and counts the rest.
+    fn list(mut self, marks: Vec<Mark>, settings: Settings) -> Report<'a> {
+        let marked = self.analysis.findings.iter().zip(marks);
+        let mut entries: Vec<_> = marked.map(|(finding, mark)| Entry { finding, mark }).collect();
+        if let Some(baseline) = settings.baseline {
+            self.hide_known(&mut entries, baseline);
+        }
+        self.summary = Summary::new(self.analysis, &entries, self.unplaced);
+        let is_listed = |Entry { finding, mark }: &mut Entry<'_>| {
+            mark.hidden.is_none() && settings.statuses.contains(&finding.status)
+        };
+        self.listed = entries.extract_if(.., is_listed).collect();
+        self.unlisted = entries;
+        self
     }
 
     /// Whether a finding that is not hidden has this status or a more serious one.
     pub fn reaches(&self, threshold: Status) -> bool {
-        Status::ALL.into_iter().any(|s| s >= threshold && self.summary.counts.get(s) > 0)
+        Status::ALL.into_iter().any(|s| s >= threshold && self.summary.totals.counts.get(s) > 0)
     }
 
     /// The `parfix: ignore` comments next to findings that name no check: where, and the word.
@@ -86,54 +130,41 @@ impl<'a> Report<'a> {
         self.unknown_checks.iter().map(|(place, word)| (self.locate(*place), word.as_str()))
     }
 
-    fn unsilenced(&mut self) -> Vec<Entry<'a>> {
-        let findings = &self.analysis.findings;
-        let batches = self.executor.map(findings.chunks(4 * BATCH), |batch| {
-            let mut unknown = Vec::new();
-            let entries = batch.iter().filter_map(|finding| self.entry(finding, &mut unknown));
-            (entries.collect::<Vec<_>>(), unknown)
-        });
-        let mut entries = Vec::with_capacity(findings.len());
-        for (batch, unknown) in batches {
-            entries.extend(batch);
-            self.unknown_checks.extend(unknown);
-        }
-        self.summary.hidden.ignored = findings.len() - entries.len();
-        entries
+    /// The source files that have changed since they were compiled, sorted.
+    pub fn stale_files(&self) -> BTreeSet<&str> {
+        let stale = self.sources.iter().filter(|source| source.is_stale());
+        stale.map(|source| source.name.as_str()).collect()
     }
 
-    /// `None` if a comment silences the finding. Words there that name no check go to `words`.
-    fn entry(&self, finding: &'a Finding, words: &mut Vec<(Place, String)>) -> Option<Entry<'a>> {
-        if finding.status < Status::Warning && finding.check != Check::DeadCode {
-            return Some(Entry { finding, key: None });
-        }
-        let source = finding.place.map(|place| self.source(place.file));
-        if let Some((place, source)) = finding.place.zip(source) {
-            let Ignored { checks, unknown } = Ignored::at(source, place.line);
-            let locate = |(line, word)| (Place { line, column: 0, ..place }, word);
-            words.extend(unknown.into_iter().map(locate));
-            if checks.contains(finding.check) {
-                return None;
+    /// This baseline replaces any that hid findings in the reports that were merged.
+    fn hide_known(&self, entries: &mut [Entry<'a>], baseline: Baseline) {
+        let (mut candidates, mut marks) = (Vec::new(), Vec::new());
+        for &mut Entry { finding, ref mut mark } in entries {
+            let Some(key) = mark.key.as_mut().filter(|_| mark.hidden != Some(HiddenBy::Comment))
+            else {
+                continue;
+            };
+            let source = finding.place.map(|place| self.source(place.file));
+            if let Some(stale) = source.filter(|source| source.is_stale() && !baseline.has(*key)) {
+                *key = baseline.key_by_place(finding, &stale.name).unwrap_or(*key);
             }
+            candidates.push(Candidate { key: *key, file: self.file_name(finding.place), finding });
+            marks.push(mark);
         }
-        Some(Entry { finding, key: Some(baseline::key(finding, source)) })
+        for (mark, is_known) in marks.into_iter().zip(baseline.recognize(&candidates)) {
+            mark.hidden = is_known.then_some(HiddenBy::Baseline);
+        }
     }
 
-    fn hide_known(&mut self, entries: &mut Vec<Entry<'a>>, baseline: Baseline) {
-        let candidates = entries.iter().filter_map(|&Entry { finding, key }| {
-            Some(Candidate { key: key?, file: self.file_name(finding.place), finding })
-        });
-        let mut known = baseline.recognize(&candidates.collect::<Vec<_>>()).into_iter();
-        let before = entries.len();
-        entries.retain(|entry| entry.key.is_none() || known.next() == Some(false));
-        self.summary.hidden.baseline = before - entries.len();
+    /// The programs that have a finding, if the report is on several.
+    pub(crate) fn programs_of(&self, entry: &Entry<'_>) -> Vec<&str> {
+        entry.mark.programs.iter().map(|&number| self.programs[number as usize].as_str()).collect()
     }
 
     /// The listed findings with errors first, for people.
-    pub(crate) fn by_severity(&self) -> impl Iterator<Item = &'a Finding> {
-        Status::ALL.into_iter().flat_map(|status| {
-            self.listed.iter().map(|entry| entry.finding).filter(move |f| f.status == status)
-        })
+    pub(crate) fn by_severity(&self) -> impl Iterator<Item = &Entry<'a>> {
+        let with = |status| self.listed.iter().filter(move |entry| entry.finding.status == status);
+        Status::ALL.into_iter().flat_map(with)
     }
 
     /// Writes what `spell` makes of each item and its position, in order.

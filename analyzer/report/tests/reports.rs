@@ -51,12 +51,12 @@ impl Sample {
         let files = vec![SourceFile { path, directory, checksums: Vec::new() }];
         let settings = Settings {
             root: root.path().to_owned(),
-            program: "app.bc".to_owned(),
             statuses: vec![Status::Error, Status::Warning],
             baseline: self.baseline.as_deref().map(|json| Baseline::parse(json).unwrap()),
         };
         let executor = Executor::builder().workers(self.workers).build().unwrap();
-        read(&Report::new(&Analysis { files, ..self.analysis.clone() }, settings, &executor))
+        let analysis = Analysis { files, ..self.analysis.clone() };
+        read(&Report::new(&analysis, "app.bc", "app", settings, &executor))
     }
 
     fn render(&self, format: Format) -> String {

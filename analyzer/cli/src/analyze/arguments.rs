@@ -18,6 +18,7 @@ Examples:
   parfix analyze main.c util.c -- -Iinclude -DLEVEL=2
   parfix analyze build/compile_commands.json -o report.html
   parfix analyze lib.c --all-exported --checks +unsigned-overflow
+  parfix analyze --each bin/*.bc -o report.html
   parfix analyze app.bc --baseline known.json --fail-on warning";
 
 #[derive(Parser)]
@@ -29,12 +30,8 @@ pub(crate) struct Arguments {
     /// Flags for clang, such as -I and -D
     #[arg(last = true, value_name = "CLANG_FLAGS")]
     pub(super) clang_flags: Vec<String>,
-    /// Take options from FILE [default: parfix.toml, if it exists]
-    #[arg(long, value_name = "FILE")]
-    pub(super) config: Option<PathBuf>,
-    /// Ignore parfix.toml
-    #[arg(long, conflicts_with = "config")]
-    pub(super) no_config: bool,
+    #[command(flatten)]
+    pub(super) config: ConfigOptions,
     #[command(flatten)]
     pub(super) program: ProgramOptions,
     #[command(flatten)]
@@ -42,7 +39,19 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     pub(super) report: ReportOptions,
     #[command(flatten)]
+    pub(super) state: StateOptions,
+    #[command(flatten)]
     pub(super) run: RunOptions,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ConfigOptions {
+    /// Take options from FILE [default: parfix.toml, if it exists]
+    #[arg(long, value_name = "FILE")]
+    pub(super) config: Option<PathBuf>,
+    /// Ignore parfix.toml
+    #[arg(long, conflicts_with = "config")]
+    pub(super) no_config: bool,
 }
 
 #[derive(clap::Args)]
@@ -54,6 +63,9 @@ pub(super) struct ProgramOptions {
     /// Start from every exported function, as for a library
     #[arg(long)]
     all_exported: bool,
+    /// Take each input as a program of its own, and write one report on all
+    #[arg(long)]
+    pub(super) each: bool,
     /// Among several programs in the inputs, take the one whose `main` is in FILE
     #[arg(long, value_name = "FILE", value_hint = ValueHint::Other)]
     pub(super) main: Option<PathBuf>,
@@ -124,15 +136,21 @@ pub(super) struct ReportOptions {
     /// Name source files relative to DIR [default: the current directory]
     #[arg(long, value_name = "DIR")]
     pub(super) source_root: Option<PathBuf>,
+    /// Write the lines that the analysis reaches to FILE, as LCOV
+    #[arg(long, value_name = "FILE")]
+    pub(super) coverage: Option<PathBuf>,
+}
+
+// What only an analysis can add to a report.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Report")]
+pub(super) struct StateOptions {
     /// Add a digest of the computed invariants to the report
     #[arg(long)]
     fingerprint: bool,
     /// Write the values of source variables at each block to FILE
     #[arg(long, value_name = "FILE")]
     pub(super) invariants: Option<PathBuf>,
-    /// Write the lines that the analysis reaches to FILE, as LCOV
-    #[arg(long, value_name = "FILE")]
-    pub(super) coverage: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -144,6 +162,12 @@ pub(super) struct RunOptions {
     /// The parallel engine, or Bourdoncle's strategy on one thread
     #[arg(long, value_enum, default_value_t = Engine::Parallel)]
     pub(super) engine: Engine,
+    /// Keep compiled units in DIR [default: $PARFIX_CACHE_DIR, else ~/.cache/parfix]
+    #[arg(long, value_name = "DIR")]
+    pub(super) cache_dir: Option<PathBuf>,
+    /// Compile every unit, and keep none
+    #[arg(long)]
+    pub(super) no_cache: bool,
     /// Print where the time went on standard error
     #[arg(long)]
     pub(super) stats: bool,
@@ -194,7 +218,7 @@ pub(super) enum Engine {
 
 impl Arguments {
     pub(super) fn engine_options(&self) -> Options {
-        let Arguments { program, analysis, report, .. } = self;
+        let Arguments { program, analysis, report, state, .. } = self;
         let mut options = Options::default();
         if program.all_exported || !program.entry.is_empty() {
             options.entries.clone_from(&program.entry);
@@ -215,8 +239,8 @@ impl Arguments {
         options.widening_delay = analysis.widening_delay;
         options.widening_period = analysis.widening_period;
         options.narrowing_iterations = analysis.narrowing_iterations;
-        options.fingerprint = report.fingerprint;
-        options.invariants = report.invariants.is_some() || report.format() == FormatName::Html;
+        options.fingerprint = state.fingerprint;
+        options.invariants = state.invariants.is_some() || report.format() == FormatName::Html;
         options
     }
 }

@@ -10,7 +10,8 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, CommandFactory, Parser, ValueHint};
 use toml::{Spanned, Value};
 
-use super::Arguments;
+use super::arguments::ConfigOptions;
+use super::{Arguments, merge};
 use crate::{suggest, text};
 
 const DEFAULT_FILE: &str = "parfix.toml";
@@ -27,13 +28,9 @@ struct Config<'a> {
 
 /// Fills in from the configuration file what the command line, `given`, leaves open.
 pub(crate) fn configure(arguments: Arguments, given: &ArgMatches) -> Result<Arguments> {
-    let path = match &arguments.config {
-        Some(path) => path,
-        None if !arguments.no_config && Path::new(DEFAULT_FILE).exists() => Path::new(DEFAULT_FILE),
-        None => return Ok(arguments),
-    };
-    let Config { options, inputs, clang_flags, .. } = Config::read(path, given)?;
-    let mut merged = parse(options.into_iter().chain(env::args_os().skip(2)))?;
+    let Some(path) = find(&arguments.config) else { return Ok(arguments) };
+    let Config { options, inputs, clang_flags, .. } = Config::read::<Arguments>(path, given)?;
+    let mut merged: Arguments = parse(options.into_iter().chain(env::args_os().skip(2)))?;
     if merged.inputs.is_empty() {
         merged.inputs = inputs;
     }
@@ -41,8 +38,23 @@ pub(crate) fn configure(arguments: Arguments, given: &ArgMatches) -> Result<Argu
     Ok(merged)
 }
 
-fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Arguments> {
-    Arguments::try_parse_from(["parfix analyze".into()].into_iter().chain(words)).map_err(|error| {
+/// Likewise, with the keys that say how to report.
+pub(crate) fn configure_merge(
+    arguments: merge::Arguments,
+    given: &ArgMatches,
+) -> Result<merge::Arguments> {
+    let Some(path) = find(&arguments.config) else { return Ok(arguments) };
+    let Config { options, .. } = Config::read::<merge::Arguments>(path, given)?;
+    parse(options.into_iter().chain(env::args_os().skip(2)))
+}
+
+fn find(options: &ConfigOptions) -> Option<&Path> {
+    let default = Some(Path::new(DEFAULT_FILE)).filter(|path| !options.no_config && path.exists());
+    options.config.as_deref().or(default)
+}
+
+fn parse<A: Parser>(words: impl IntoIterator<Item = OsString>) -> Result<A> {
+    A::try_parse_from(["parfix".into()].into_iter().chain(words)).map_err(|error| {
         let text = error.to_string();
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         let cause: Vec<_> = lines.take_while(|line| !line.starts_with("For more")).collect();
@@ -51,7 +63,8 @@ fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Arguments> {
 }
 
 impl<'a> Config<'a> {
-    fn read(path: &'a Path, given: &'a ArgMatches) -> Result<Config<'a>> {
+    /// Takes the keys that are options of the command `A`.
+    fn read<A: CommandFactory>(path: &'a Path, given: &'a ArgMatches) -> Result<Config<'a>> {
         let text = text::read(path)?;
         let at = |offset| format!("{}:{}", path.display(), text::line_of(text.as_bytes(), offset));
         let table: BTreeMap<Spanned<String>, Value> = toml::from_str(&text).map_err(|error| {
@@ -60,7 +73,7 @@ impl<'a> Config<'a> {
         let directory = path.parent().unwrap_or(path);
         let mut config =
             Config { directory, given, options: vec![], inputs: vec![], clang_flags: vec![] };
-        let command = Arguments::command();
+        let (command, running) = (Arguments::command(), A::command());
         let known: BTreeMap<_, _> = command
             .get_arguments()
             .map(|option| (option.get_id().as_str().replace('_', "-"), option))
@@ -71,8 +84,10 @@ impl<'a> Config<'a> {
             let name = key.get_ref();
             let unknown = || anyhow!(suggest::unknown("key", name, &keys));
             let option = known.get(name).ok_or_else(unknown);
-            let added = option.and_then(|option| config.add(name, option, value));
-            added.with_context(|| at(key.span().start))?;
+            let option = option.with_context(|| at(key.span().start))?;
+            if running.get_arguments().any(|own| own.get_id() == option.get_id()) {
+                config.add(name, option, value).with_context(|| at(key.span().start))?;
+            }
         }
         Ok(config)
     }
@@ -84,7 +99,7 @@ impl<'a> Config<'a> {
             (ArgAction::SetTrue, _) => bail!("`{key}` takes true or false"),
             _ => self.words(key, option, values(key, option, value)?),
         };
-        parse(words.iter().cloned())?;
+        parse::<Arguments>(words.iter().cloned())?;
         let source = self.given.value_source(option.get_id().as_str());
         // A later `--checks` edits the set that an earlier one made.
         if key == "checks" || source != Some(ValueSource::CommandLine) {

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod config;
+mod each;
+pub(crate) mod merge;
 mod outputs;
 mod progress;
 mod statistics;
@@ -13,62 +15,124 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use parfix_engine::Error;
+use parfix_engine::{Error, Statistics};
 use parfix_ir::Program;
-use parfix_report::{Baseline, Report, Settings};
+use parfix_report::{Baseline, Part, Report, Settings};
 use runtime::Executor;
 
 pub(crate) use arguments::Arguments;
-use arguments::{Engine, RunOptions};
-pub(crate) use config::configure;
+use arguments::{Engine, ReportOptions, RunOptions};
+pub(crate) use config::{configure, configure_merge};
 use outputs::Outputs;
 use progress::Progress;
 
-use crate::project::Project;
+use crate::frontend::{Cache, Loader};
+use crate::project::{Project, Selection};
 use crate::{output, suggest, text};
 
+const READING: &str = "reading";
 const ANALYSING: &str = "analysing";
+const REPORTING: &str = "reporting";
 
-/// The large values are never dropped: the process ends next, and frees them all at once.
-pub(crate) fn run(arguments: Arguments) -> Result<ExitCode> {
-    let Arguments { inputs, clang_flags, program: selection, report: wanted, run, .. } = &arguments;
+/// One run of the command. Its large values are never dropped: the process ends next, and frees
+/// them all at once.
+struct Run<'a> {
+    arguments: &'a Arguments,
+    outputs: Outputs,
+    executor: &'a Executor,
+    progress: Progress,
+    /// The executor's figures when the analysis began.
+    before: runtime::Statistics,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let Arguments { inputs, clang_flags, program: selection, report, state, run, .. } = arguments;
     ensure!(!inputs.is_empty(), "no input: name C files, IR files or a compile_commands.json");
-    let outputs = Outputs::new(&arguments)?;
-    let settings = settings(&arguments)?;
-    let options = arguments.engine_options();
-    let executor = ManuallyDrop::new(executor(run)?);
+    let outputs = Outputs::new(report, inputs, state.invariants.as_deref(), run.trace.as_deref())?;
+    let settings = settings(report)?;
+    let executor = &*ManuallyDrop::new(executor(run)?);
+    let cache = Cache::new(run.cache_dir.as_deref()).filter(|_| !run.no_cache);
+    let loader = Loader::new(selection.clang.as_deref(), cache, executor);
     let project = Project {
         inputs,
+        each: selection.each,
         flags: clang_flags,
         exclude: &selection.exclude,
         main: selection.main.as_deref(),
-        clang: selection.clang.as_deref(),
+        root: &settings.root,
     };
-
     let mut progress = Progress::default();
-    let program = ManuallyDrop::new(progress.spin("reading", || project.load(&executor))?);
-    let before = executor.statistics();
-    let analyze = || parfix_engine::analyze(&program, &options, &executor);
-    let analysis = progress.spin(ANALYSING, analyze);
-    let analysis = ManuallyDrop::new(analysis.map_err(|error| advise(error, &program))?);
-    let write = || {
-        let report = ManuallyDrop::new(Report::new(&analysis, settings, &executor));
-        warn_of_unknown_checks(&report);
-        outputs.write(&report).map(|()| report)
-    };
-    let report = progress.time("reporting", || executor.install(write))?;
-
-    outputs.write_trace(&executor)?;
-    if run.stats {
-        let workers =
-            (run.engine == Engine::Parallel).then(|| statistics::workers(&executor, &before));
-        statistics::print(&progress.phases, workers, &analysis.statistics);
+    let programs = progress.spin(READING, || project.programs(&loader))?;
+    let run = Run { arguments, outputs, executor, progress, before: executor.statistics() };
+    match &programs[..] {
+        [program] if !selection.each => run.one(program, loader, settings),
+        _ => run.several(&programs, &loader, settings),
     }
-    let failed = wanted.threshold().is_some_and(|status| report.reaches(status));
-    Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-fn warn_of_unknown_checks(report: &Report<'_>) {
+impl Run<'_> {
+    fn one(
+        mut self,
+        selection: &Selection,
+        loader: Loader<'_>,
+        settings: Settings,
+    ) -> Result<ExitCode> {
+        let (executor, options) = (self.executor, self.arguments.engine_options());
+        let load = move || selection.load(&loader).map(|program| (program, loader.counts()));
+        let (program, units) = self.progress.spin(READING, load)?;
+        let program = ManuallyDrop::new(program);
+        self.before = executor.statistics();
+        let analyze = || parfix_engine::analyze(&program, &options, executor);
+        let analysis = self.progress.spin(ANALYSING, analyze);
+        let analysis = ManuallyDrop::new(analysis.map_err(|error| advise(error, &program))?);
+        let input = self.arguments.inputs[0].display().to_string();
+        let report = || Report::new(&analysis, &input, &selection.name, settings, executor);
+        self.finish(report, units, &analysis.statistics)
+    }
+
+    fn several(
+        mut self,
+        programs: &[Selection],
+        loader: &Loader<'_>,
+        settings: Settings,
+    ) -> Result<ExitCode> {
+        let wants_values = self.arguments.state.invariants.is_some();
+        ensure!(!wants_values, "--invariants needs a single program: no --each, or one --main");
+        let (executor, mut options) = (self.executor, self.arguments.engine_options());
+        (options.exits_afterwards, options.invariants) = (false, false);
+        let analyze = || each::analyze(programs, &options, &settings.root, loader);
+        let (parts, statistics) = self.progress.spin(ANALYSING, analyze)?;
+        let whole = ManuallyDrop::new(self.progress.time(REPORTING, || Part::merge(parts)));
+        self.finish(|| Report::merged(&whole, settings, executor), loader.counts(), &statistics)
+    }
+
+    fn finish<'r>(
+        mut self,
+        report: impl FnOnce() -> Report<'r> + Send,
+        units: (usize, usize),
+        engine: &Statistics,
+    ) -> Result<ExitCode> {
+        let (Arguments { report: wanted, run, .. }, executor) = (self.arguments, self.executor);
+        let write = || publish(&ManuallyDrop::new(report()), &self.outputs, wanted);
+        let code = self.progress.time(REPORTING, || executor.install(write))?;
+        self.outputs.write_trace(executor)?;
+        if run.stats {
+            let is_parallel = run.engine == Engine::Parallel;
+            let workers = is_parallel.then(|| statistics::workers(executor, &self.before));
+            statistics::print(&self.progress.phases, units, workers, engine);
+        }
+        Ok(code)
+    }
+}
+
+/// Writes a report and what must be said of it, and gives the exit status.
+fn publish(report: &Report<'_>, outputs: &Outputs, wanted: &ReportOptions) -> Result<ExitCode> {
+    for file in report.stale_files() {
+        output::warn(&format!(
+            "{file} has changed since it was compiled, so its findings are stale; scan or compile \
+             it again"
+        ));
+    }
     for (place, word) in report.unknown_checks() {
         let cause = match word {
             "" => "`parfix: ignore` needs the name of a check".to_owned(),
@@ -76,10 +140,12 @@ fn warn_of_unknown_checks(report: &Report<'_>) {
         };
         output::warn(&format!("{place}: {cause}"));
     }
+    outputs.write(report)?;
+    let failed = wanted.threshold().is_some_and(|status| report.reaches(status));
+    Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-fn settings(arguments: &Arguments) -> Result<Settings> {
-    let wanted = &arguments.report;
+fn settings(wanted: &ReportOptions) -> Result<Settings> {
     let root = match &wanted.source_root {
         Some(root) => fs::canonicalize(root)
             .with_context(|| format!("cannot use {} as the source root", root.display()))?,
@@ -88,12 +154,8 @@ fn settings(arguments: &Arguments) -> Result<Settings> {
     let read = |path: &Path| {
         Baseline::parse(&text::read(path)?).with_context(|| format!("baseline {}", path.display()))
     };
-    Ok(Settings {
-        root,
-        program: arguments.inputs[0].display().to_string(),
-        statuses: wanted.statuses(),
-        baseline: wanted.baseline.as_deref().map(read).transpose()?,
-    })
+    let baseline = wanted.baseline.as_deref().map(read).transpose()?;
+    Ok(Settings { root, statuses: wanted.statuses(), baseline })
 }
 
 fn executor(options: &RunOptions) -> Result<Executor> {

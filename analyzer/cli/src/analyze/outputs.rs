@@ -1,13 +1,13 @@
 //! The files that one analysis writes.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use parfix_report::{Format, Report};
 use runtime::Executor;
 
-use super::arguments::{Arguments, FormatName};
+use super::arguments::{FormatName, ReportOptions};
 use crate::output::{self, Destination};
 
 pub(super) struct Outputs {
@@ -18,9 +18,13 @@ pub(super) struct Outputs {
 
 impl Outputs {
     /// Checks that each output can be written, and would destroy neither another nor an input.
-    pub(super) fn new(arguments: &Arguments) -> Result<Outputs> {
-        let options = &arguments.report;
-        let inputs: Vec<_> = arguments.inputs.iter().chain(&options.baseline).collect();
+    pub(super) fn new(
+        options: &ReportOptions,
+        inputs: &[PathBuf],
+        invariants: Option<&Path>,
+        trace: Option<&Path>,
+    ) -> Result<Outputs> {
+        let inputs: Vec<_> = inputs.iter().chain(&options.baseline).collect();
         let mut taken = Vec::new();
         let mut open = |path: &Path| {
             let destination = Destination::new(path)?;
@@ -47,13 +51,13 @@ impl Outputs {
         };
         let mut others = Vec::new();
         for (path, format) in
-            [(&options.coverage, Format::Coverage), (&options.invariants, Format::Invariants)]
+            [(options.coverage.as_deref(), Format::Coverage), (invariants, Format::Invariants)]
         {
             if let Some(path) = path {
                 others.push((open(path)?, format));
             }
         }
-        let trace = arguments.run.trace.as_deref().map(open).transpose()?;
+        let trace = trace.map(open).transpose()?;
         Ok(Outputs { report: (report, format), others, trace })
     }
 

@@ -29,7 +29,10 @@ impl Progress {
     pub(super) fn time<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = work();
-        self.phases.push((phase, start.elapsed()));
+        match self.phases.last_mut() {
+            Some((last, time)) if *last == phase => *time += start.elapsed(),
+            _ => self.phases.push((phase, start.elapsed())),
+        }
         result
     }
 }

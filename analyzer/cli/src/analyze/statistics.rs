@@ -10,7 +10,13 @@ use crate::output;
 
 const COSTLIEST_SHOWN: usize = 10;
 
-pub(super) fn print(phases: &[(&str, Duration)], workers: Option<String>, engine: &Statistics) {
+/// `units` counts the source files that were compiled, and those that came from the cache.
+pub(super) fn print(
+    phases: &[(&str, Duration)],
+    units: (usize, usize),
+    workers: Option<String>,
+    engine: &Statistics,
+) {
     let time = |name: &str, time: Duration| format!("  {name:<26}{:>9.3} s", time.as_secs_f64());
     let mut lines = vec!["time".to_owned()];
     for &(phase, duration) in phases {
@@ -22,6 +28,11 @@ pub(super) fn print(phases: &[(&str, Duration)], workers: Option<String>, engine
         }
     }
     lines.push(time("total", phases.iter().map(|&(_, duration)| duration).sum()));
+    if let (compiled, recalled) = units
+        && compiled + recalled > 0
+    {
+        lines.push(format!("units compiled: {compiled}; taken from the cache: {recalled}"));
+    }
     lines.extend(workers);
     let (hits, lookups) = (engine.cache_hits, engine.cache_hits + engine.cache_misses);
     if let Some(percent) = (100 * hits).checked_div(lookups) {

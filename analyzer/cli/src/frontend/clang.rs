@@ -64,6 +64,14 @@ pub(super) fn newest() -> Option<PathBuf> {
 
 /// Has clang print the IR of `input`. If clang refuses, the inner error is what it says.
 pub(super) fn print_ir(command: &mut Command, input: &Path) -> Result<Result<Vec<u8>, String>> {
+    Ok(print_ir_and_remarks(command, input)?.map(|(text, _)| text))
+}
+
+/// As [`print_ir`], and with the IR comes what clang said on the way.
+pub(super) fn print_ir_and_remarks(
+    command: &mut Command,
+    input: &Path,
+) -> Result<Result<(Vec<u8>, String), String>> {
     command.args(["-w", "-Qunused-arguments", "-fno-crash-diagnostics", "-S", "-o", "-"]);
     // Clang would take these for an option and a response file.
     let looks_special = matches!(input.as_os_str().as_encoded_bytes(), [b'-' | b'@', ..]);
@@ -71,8 +79,8 @@ pub(super) fn print_ir(command: &mut Command, input: &Path) -> Result<Result<Vec
     let output = output_of(command.stdin(Stdio::null()));
     let clang = command.get_program().display();
     let output = output.with_context(|| format!("cannot run {clang}"))?;
+    let said = String::from_utf8_lossy(&output.stderr);
     if !output.status.success() {
-        let said = String::from_utf8_lossy(&output.stderr);
         return Ok(Err(match said.trim_end() {
             "" => format!("{clang} ended with {}", output.status),
             said => said.to_owned(),
@@ -81,7 +89,14 @@ pub(super) fn print_ir(command: &mut Command, input: &Path) -> Result<Result<Vec
     if output.stdout.is_empty() {
         bail!("{clang} printed no LLVM IR for {}; is it clang?", input.display());
     }
-    Ok(Ok(output.stdout))
+    Ok(Ok((output.stdout, said.into_owned())))
+}
+
+/// The directories for headers, from what clang or GCC says with `-v`.
+pub(crate) fn search_path(said: &str) -> Option<impl Iterator<Item = &str>> {
+    let (list, _) = said.split_once("search starts here:")?.1.split_once("End of search list.")?;
+    let directories = list.lines().filter_map(|line| line.strip_prefix(' '));
+    Some(directories.map(|directory| directory.trim_end_matches(" (framework directory)")))
 }
 
 /// Collects the output in a nameless file if one can be made. Clang writes to a pipe a page at a time,

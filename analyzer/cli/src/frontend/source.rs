@@ -25,6 +25,8 @@ pub(crate) fn bitcode_flags() -> &'static [&'static str] {
         "-disable-llvm-passes",
         "-fno-lto",
         "-g",
+        // Earlier versions have no checksums of the source files.
+        "-gdwarf-5",
         "-gcolumn-info",
         "-gno-split-dwarf",
         "-U_FORTIFY_SOURCE",
@@ -89,7 +91,7 @@ pub(super) fn compile(clang: &Path, unit: &Unit) -> Result<Vec<u8>> {
     result.map_err(|said| anyhow!("clang cannot compile {}\n{said}", unit.path.display()))
 }
 
-fn command(clang: &Path, unit: &Unit) -> Command {
+pub(super) fn command(clang: &Path, unit: &Unit) -> Command {
     let mut command = Command::new(clang);
     if let Some(directory) = &unit.directory {
         command.current_dir(directory);
@@ -98,4 +100,12 @@ fn command(clang: &Path, unit: &Unit) -> Command {
     command.arg("-fcommon").args(unit.flags.iter().filter(|flag| !gets_in_the_way(flag)));
     command.args(bitcode_flags()).args(wraparound_flag(&unit.flags));
     command
+}
+
+/// Reads clang's own output, in which each definition starts a line.
+pub(super) fn defines_main(ir: &[u8]) -> bool {
+    memchr::memmem::find_iter(ir, b" @main(").any(|at| {
+        let start = memchr::memrchr(b'\n', &ir[..at]).map_or(0, |end| end + 1);
+        ir[start..].starts_with(b"define ") && !ir[start..].starts_with(b"define internal ")
+    })
 }

@@ -18,7 +18,7 @@ fn load_from(directory: &TempDir, names: &[&str], flags: &[&str]) -> Result<Prog
         flags: flags.iter().map(|&flag| flag.to_owned()).collect(),
         directory: Some(directory.path().to_owned()),
     };
-    load(&names.iter().map(unit).collect::<Vec<_>>(), None, &Executor::sequential())
+    Loader::new(None, None, &Executor::sequential()).load(&Vec::from_iter(names.iter().map(unit)))
 }
 
 /// The code that one source file gives.
@@ -130,7 +130,7 @@ fn compile_to_bitcode(files: &TempDir, flags: &[&str]) {
 fn load_without_clang(files: &TempDir, names: &[&str]) -> Result<Program> {
     let unit = |name| Unit { path: files.path().join(name), flags: Vec::new(), directory: None };
     let units: Vec<_> = names.iter().map(unit).collect();
-    load(&units, Some(&files.path().join("clang")), &Executor::sequential())
+    Loader::new(Some(&files.path().join("clang")), None, &Executor::sequential()).load(&units)
 }
 
 #[test]

@@ -3,7 +3,7 @@
 mod edges;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::slice;
 
 use anyhow::{Result, bail, ensure};
@@ -14,6 +14,7 @@ use runtime::Executor;
 use serde::Serialize;
 use wpo::{Element, Graph, Wpo};
 
+use crate::frontend::Loader;
 use crate::project::Project;
 use crate::{output, suggest};
 
@@ -87,9 +88,15 @@ fn read(arguments: &Arguments) -> Result<NamedGraph> {
         return edges::read(input);
     }
     let inputs = slice::from_ref(input);
+    let root = Path::new("");
     let project =
-        Project { inputs, flags: clang_flags, clang: clang.as_deref(), ..Project::default() };
-    let program = project.load(&Executor::new()?)?;
+        Project { inputs, each: false, flags: clang_flags, exclude: &[], main: None, root };
+    let executor = Executor::new()?;
+    let loader = Loader::new(clang.as_deref(), None, &executor);
+    let [selection] = &project.programs(&loader)?[..] else {
+        bail!("{} holds several programs; name the source file instead", input.display());
+    };
+    let program = selection.load(&loader)?;
     let blocks = find(&program, function.as_deref())?.body.iter().flat_map(|body| &body.blocks);
     let successors: Vec<_> = blocks.map(|block| block.terminator.successors()).collect();
     let graph =

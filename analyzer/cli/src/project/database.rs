@@ -7,6 +7,7 @@ use parfix_report::real_path;
 use serde::Deserialize;
 
 use super::Member;
+use super::cross::Cross;
 use super::invocation::{Invocation, Modes};
 use crate::frontend::Unit;
 use crate::text;
@@ -50,6 +51,7 @@ fn member(entry: Entry, base: &Path) -> Result<Option<Member>> {
     let modes = input.map_or_else(Modes::default, |input| input.modes.clone());
     let Some(flags) = invocation.flags_for(&entry.file, &modes) else { return Ok(None) };
     Ok(Some(Member {
+        cross: Cross::new(&invocation, &flags, &directory),
         source: real_path(&directory.join(&entry.file)),
         target: invocation.output.and_then(|object| target(&object)).map(|dir| directory.join(dir)),
         unit: Unit { path: entry.file, flags, directory: Some(directory) },

@@ -20,7 +20,7 @@ const MACHINE_VALUED: &str = "-target --target -arch";
 
 /// Dropped flags whose value is the next word.
 const DROPPED_VALUED: &str = "-MF -MT -MQ -MJ -B -T -u -z -e -h -G -Xassembler -mllvm --param \
-    -aux-info -dumpbase -dumpbase-ext -dumpdir -specs -wrapper -framework -include-pch -rpath \
+    -aux-info -dumpbase -dumpbase-ext -dumpdir -wrapper -framework -include-pch -rpath \
     -soname -imultilib -install_name --serialize-diagnostics";
 
 /// In these lists, a final `*` stands for any ending.
@@ -35,6 +35,10 @@ const MACHINE: &str = "-m16 -m32 -m64 -mx32 -march=* -mcpu=* -mfpu=* -mfloat-abi
     -fsigned-char -funsigned-char -fno-signed-char -fno-unsigned-char -fshort-enums \
     -fno-short-enums -fshort-wchar -fpack-struct*";
 
+/// The flags that may change a compiler's own headers and macros.
+const CONFIGURING: &str = "-m* -std=* -ansi -nostdinc* -ffreestanding -fsigned-char -funsigned-char \
+    -fshort-* -fno-short-* -specs=* --specs=* --sysroot=*";
+
 /// The flags of one command that clang must see too.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Flags {
@@ -42,11 +46,29 @@ pub(crate) struct Flags {
     pub(crate) machine: Vec<String>,
     /// Includes, defines and the language.
     pub(crate) source: Vec<String>,
+    /// Not for clang: what the command's own compiler needs to tell its headers and macros.
+    pub(super) configuring: Vec<String>,
 }
 
 impl Flags {
+    /// Sorts out flags that are meant for clang.
+    pub(crate) fn of(words: &[String]) -> Flags {
+        let (mut flags, mut words) = (Flags::default(), words.iter().cloned());
+        while let Some(word) = words.next() {
+            flags.read(&word, &mut words);
+        }
+        flags
+    }
+
     /// Keeps or drops one flag, and takes its value from `rest` if it has one there.
     pub(super) fn read(&mut self, flag: &str, rest: &mut impl Iterator<Item = String>) {
+        if let "-specs" | "--specs" | "--sysroot" = flag {
+            let joined = format!("{flag}={}", rest.next().unwrap_or_default());
+            return self.read(&joined, rest);
+        }
+        if is_listed(flag, CONFIGURING) && !is_listed(flag, DROPPED_VALUED) {
+            self.configuring.push(flag.to_owned());
+        }
         let mut split = |name: &'static str| {
             let value = match flag.strip_prefix(name)? {
                 "" => rest.next()?,

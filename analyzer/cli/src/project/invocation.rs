@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::cross;
 use super::flags::{Flags, is_listed};
 use crate::text;
 
@@ -16,6 +17,8 @@ const CPP_EXTENSIONS: &str = "cpp cc cxx c++ C ii";
 
 #[derive(Debug, Default)]
 pub(crate) struct Invocation {
+    /// The program, as the command spells it.
+    pub(super) compiler: String,
     pub(crate) stage: Stage,
     pub(crate) flags: Flags,
     pub(crate) inputs: Vec<Input>,
@@ -62,8 +65,9 @@ impl Invocation {
         let is_compiler = |word: &String| !word.contains('=') && !is_listed(name(word), LAUNCHERS);
         let compiler = words.find(is_compiler).context("the command names no compiler")?;
         let is_cpp_driver = name(&compiler).contains("++");
-        let mut invocation = Invocation { is_cpp_driver, ..Invocation::default() };
-        invocation.flags.machine.extend(target(name(&compiler)).map(|t| format!("--target={t}")));
+        let target = cross::target(name(&compiler)).map(|triple| format!("--target={triple}"));
+        let mut invocation = Invocation { compiler, is_cpp_driver, ..Invocation::default() };
+        invocation.flags.machine.extend(target);
         let mut modes = Modes::default();
         while let Some(word) = words.next() {
             invocation.read(&word, &mut words, &mut modes);
@@ -137,22 +141,12 @@ impl Invocation {
     }
 }
 
-fn name(program: &str) -> &str {
+pub(crate) fn name(program: &str) -> &str {
     program.rsplit(['/', '\\']).next().unwrap_or(program)
 }
 
-/// The triple in the name of a cross compiler, such as `arm-none-eabi-gcc-12`.
-fn target(compiler: &str) -> Option<&str> {
-    let unversioned =
-        compiler.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.' || c == '-');
-    let (triple, _) = unversioned.rsplit_once('-')?;
-    let architectures = "x86_64* i386* i486* i586* i686* arm* aarch64* thumb* riscv* mips* \
-        powerpc* ppc* s390x* sparc* avr* msp430* m68k* wasm* loongarch*";
-    is_listed(triple, architectures).then_some(triple)
-}
-
 /// Replaces each `@file` by the words in it.
-fn expand(words: Vec<String>, directory: &Path, depth: usize) -> Result<Vec<String>> {
+pub(crate) fn expand(words: Vec<String>, directory: &Path, depth: usize) -> Result<Vec<String>> {
     let mut expanded = Vec::with_capacity(words.len());
     for word in words {
         let Some(path) = word.strip_prefix('@').map(|name| directory.join(name)) else {

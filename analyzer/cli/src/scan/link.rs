@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use object::read::archive::ArchiveFile;
 
-use super::session::Session;
+use super::session::{Event, Session};
 use super::store::{Module, Store};
 use crate::project::Input;
 
@@ -32,22 +32,26 @@ impl<'a> Inputs<'a> {
     /// Adds an object or a library. The system's libraries are not on `paths`, and are left out.
     pub(super) fn add_file(&mut self, input: &Input, paths: &[PathBuf]) -> Result<()> {
         let Some(path) = find(input, paths) else { return Ok(()) };
-        let bytes = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        self.add_path(&path, input.modes.whole_archive)
+    }
+
+    pub(super) fn add_path(&mut self, path: &Path, whole_archive: bool) -> Result<()> {
+        let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
         let Ok(archive) = ArchiveFile::parse(&*bytes) else {
             let is_shared = path.file_name().is_some_and(|name| {
                 name.to_string_lossy().split('.').skip(1).any(|part| part == "so")
             });
-            self.add_object(&path, &bytes, |m| !is_shared || m.symbols.has_constructors);
+            self.add_object(path, &bytes, |m| !is_shared || m.symbols.has_constructors);
             return Ok(());
         };
         for member in archive.members() {
             let member = member?;
-            let is_linked = |_: &Module| input.modes.whole_archive;
+            let is_linked = |_: &Module| whole_archive;
             if member.is_thin() {
                 let file = path.with_file_name(&*String::from_utf8_lossy(member.name()));
-                self.add_object(&path, &fs::read(file)?, is_linked);
+                self.add_object(path, &fs::read(file)?, is_linked);
             } else {
-                self.add_object(&path, member.data(&*bytes)?, is_linked);
+                self.add_object(path, member.data(&*bytes)?, is_linked);
             }
         }
         Ok(())
@@ -66,6 +70,24 @@ impl<'a> Inputs<'a> {
             let linked = is_linked(&module);
             self.modules.push((module, linked));
         }
+    }
+
+    /// All the members of an archive, but for those that define a name again, of which a linker
+    /// would take the first.
+    pub(super) fn without_clashes(self, name: &str) -> Vec<Module> {
+        let (session, mut owners) = (self.session, HashMap::new());
+        let mut modules = self.select(false);
+        modules.retain(|Module { source, symbols, .. }| {
+            let clash = symbols.strong.iter().find_map(|symbol| owners.get_key_value(symbol));
+            if let Some((symbol, owner)) = clash {
+                let warning = format!("{name} lacks {source}, as {owner} defines `{symbol}` too");
+                session.record(&Event::Warning(warning));
+                return false;
+            }
+            owners.extend(symbols.strong.iter().map(|symbol| (symbol.clone(), source.clone())));
+            true
+        });
+        modules
     }
 
     /// Takes from the libraries what is needed, each name from the first that defines it.

@@ -1,8 +1,8 @@
-//! `parfix scan`: runs a build, and leaves bitcode beside each program that it links.
+//! `parfix scan`: runs a build, and leaves bitcode beside each program and library that it makes.
 //!
-//! A preloaded hook turns every compiler that the build starts into [`intercept`], which runs the
-//! real one and then repeats its work with clang. The build's own files, caches and choice of
-//! compiler stay as they would be without Parfix.
+//! A preloaded hook turns every compiler, linker and archiver that the build starts into
+//! [`intercept`], which runs the real one and then repeats its work with clang. The build's own
+//! files, caches and choice of compiler stay as they would be without Parfix.
 
 mod bitcode;
 mod intercept;
@@ -10,6 +10,7 @@ mod link;
 mod session;
 mod store;
 mod symbols;
+mod tool;
 
 use std::ffi::OsString;
 use std::os::unix::process::ExitStatusExt;
@@ -17,26 +18,30 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, ExitStatus};
 use std::{env, fs};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueHint;
 
 pub(crate) use intercept::intercept;
 use session::{Event, Session};
+use store::Store;
 
-use crate::{frontend, output};
+use crate::{frontend, output, project};
 
 /// The first argument that the hook gives to `parfix`.
 pub(crate) const INTERCEPT: &str = "intercept";
 
 /// The hook acts where this names the `parfix` binary.
-const PROGRAM_VARIABLE: &str = "PARFIX_SCAN_PROGRAM";
+pub(crate) const PROGRAM_VARIABLE: &str = "PARFIX_SCAN_PROGRAM";
 
 const EXAMPLES: &str = "\
 Only what the build compiles is seen, so start from a clean tree.
 
+Exit status: that of the build if it fails; 2 if the scan gave no bitcode; else 0.
+
 Examples:
   parfix scan -- make -j8
   parfix scan -- ninja -C build
+  parfix scan --clang-flags '-UNDEBUG -Istubs' -- make
   parfix analyze app.bc";
 
 #[derive(clap::Args)]
@@ -45,6 +50,9 @@ pub(crate) struct Arguments {
     /// The clang that makes the bitcode
     #[arg(long, value_name = "PATH", value_hint = ValueHint::ExecutablePath)]
     clang: Option<PathBuf>,
+    /// Flags for that clang, after the build's own; repeatable
+    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true)]
+    clang_flags: Vec<String>,
     /// The build command
     #[arg(required = true, trailing_var_arg = true, value_hint = ValueHint::CommandWithArguments)]
     command: Vec<OsString>,
@@ -56,7 +64,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let clang = frontend::find_clang(arguments.clang.as_deref())?;
     let scratch = tempfile::tempdir().context("cannot create a temporary directory")?;
     let hook = build_hook(&clang, scratch.path())?;
-    let session = Session::new(clang, scratch.path())?;
+    let flags: Option<Vec<_>> = arguments.clang_flags.iter().map(|f| shlex::split(f)).collect();
+    let flags = project::anchor(&flags.context("--clang-flags has an unclosed quote")?.concat())?;
+    let session = Session::new(clang, flags, scratch.path())?;
     let mut build = Command::new(program);
     session.pass_to(&mut build)?;
     build.args(words).env(PROGRAM_VARIABLE, env::current_exe()?);
@@ -64,7 +74,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     // A sanitized helper of the build would otherwise refuse to start behind the hook.
     extend_list(&mut build, "ASAN_OPTIONS", "verify_asan_link_order=0".into());
     let status = build.status().with_context(|| format!("cannot run `{}`", program.display()))?;
-    summarize(&session, status);
+    summarize(&session, status)?;
     Ok(exit_code(status))
 }
 
@@ -84,21 +94,26 @@ fn extend_list(command: &mut Command, variable: &str, item: OsString) {
     command.env(variable, items.join(":".as_ref()));
 }
 
-fn summarize(session: &Session, status: ExitStatus) {
+/// Fails if the build succeeded, but there is nothing to analyse, now or after a later link.
+fn summarize(session: &Session, status: ExitStatus) -> Result<()> {
+    const IDLE: &str = "the build compiled no C or C++; if it is up to date, clean it first";
     let events = session.events();
     for event in &events {
         match event {
-            Event::Problem(problem) => output::warn(problem),
+            Event::Warning(text) | Event::Failure(text) => output::warn(text),
             Event::Wrote(path) => output::message(&format!("wrote {path}")),
             Event::Probed | Event::Compiled => {}
         }
     }
-    match events.last() {
+    match events.iter().rfind(|event| !matches!(event, Event::Warning(_))) {
         _ if !status.success() => output::warn(&format!("the build failed ({status})")),
-        None => output::warn("the build ran no compiler; if it is up to date, clean it first"),
-        Some(Event::Compiled) => output::message("the build linked no program"),
-        Some(_) => {}
+        Some(Event::Wrote(_) | Event::Probed) => {}
+        Some(Event::Compiled) => output::message("the build made objects, but linked none of them"),
+        Some(_) => bail!("the scan left nothing to analyse; see the warnings above"),
+        None if Store::has_bitcode(&session.root) => output::warn(IDLE),
+        None => bail!("the scan left nothing to analyse: {IDLE}"),
     }
+    Ok(())
 }
 
 /// Passes a child's fate on as a shell would.

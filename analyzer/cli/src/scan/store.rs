@@ -25,6 +25,9 @@ pub(super) struct Store {
 pub(super) struct Module {
     /// The name of its bitcode in the store.
     pub(super) file: String,
+    /// Its source file, for messages.
+    #[serde(default)]
+    pub(super) source: String,
     /// The flags that choose its target.
     pub(super) machine: Vec<String>,
     pub(super) symbols: Symbols,
@@ -41,6 +44,12 @@ impl Store {
         Ok(Store { directory })
     }
 
+    /// Whether an earlier scan from `root` has left anything.
+    pub(super) fn has_bitcode(root: &Path) -> bool {
+        let mut files = fs::read_dir(root.join(DIRECTORY)).into_iter().flatten().flatten();
+        files.any(|file| file.path().extension().is_some_and(|extension| extension == "bc"))
+    }
+
     pub(super) fn directory(&self) -> &Path {
         &self.directory
     }
@@ -55,6 +64,10 @@ impl Store {
     /// Notes what an object or a shared library is made of.
     pub(super) fn remember(&self, contents: &[u8], modules: &[Module]) -> Result<()> {
         self.write(&name(contents, "json"), &serde_json::to_vec(modules)?)
+    }
+
+    pub(super) fn forget(&self, contents: &[u8]) {
+        let _ = fs::remove_file(self.directory.join(name(contents, "json")));
     }
 
     pub(super) fn recall(&self, contents: &[u8]) -> Option<Vec<Module>> {

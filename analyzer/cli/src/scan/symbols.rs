@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Symbols {
     pub(super) defined: Vec<String>,
+    /// Those of `defined` that no other module may define too.
+    #[serde(default)]
+    pub(super) strong: Vec<String>,
     pub(super) needed: Vec<String>,
     /// Whether it has code that runs without being called.
     pub(super) has_constructors: bool,
@@ -21,7 +24,13 @@ impl Symbols {
                 "private" | "internal" | "extern_weak" => {}
                 "external" | "available_externally" => symbols.needed.push(name.to_owned()),
                 _ if is_declaration => symbols.needed.push(name.to_owned()),
-                _ => symbols.defined.push(name.to_owned()),
+                "common" | "weak" | "weak_odr" | "linkonce" | "linkonce_odr" => {
+                    symbols.defined.push(name.to_owned());
+                }
+                _ => {
+                    symbols.defined.push(name.to_owned());
+                    symbols.strong.push(name.to_owned());
+                }
             }
         }
         symbols
@@ -50,9 +59,10 @@ mod tests {
              @stderr = external global ptr\n@llvm.global_ctors = appending global [0 x i8] []\n\
              define dso_local i32 @main() {\n  call void @local()\n}\n\
              define internal void @local() {\n}\n\
-             declare i32 @puts(ptr)\ndeclare extern_weak void @optional()\n",
+             define weak void @hook() {\n}\ndeclare i32 @puts(ptr)\ndeclare extern_weak void @optional()\n",
         );
-        assert_eq!(symbols.defined, ["table", "main"]);
+        assert_eq!(symbols.defined, ["table", "main", "hook"]);
+        assert_eq!(symbols.strong, ["table", "main"]);
         assert_eq!(symbols.needed, ["stderr", "puts"]);
         assert!(symbols.has_constructors);
     }

@@ -62,18 +62,57 @@ fn extra_flags_start_from_the_current_directory() {
 }
 
 #[test]
-fn one_of_several_programs_must_be_chosen() {
+fn all_programs_are_analysed_unless_one_is_chosen() {
     let sandbox = sandbox();
     let tests = vec![entry("unit", "test/main.c"), entry("unit", "test/level.c")];
     save(&sandbox, &[application(), tests].concat());
     let both = ":\n  src/main.c (target app)\n  test/main.c (target unit)\n";
-    sandbox.parfix("analyze build").says("--main FILE").refuses(both);
+    let all = sandbox.parfix("analyze build --format json").exits(1);
+    assert_eq!(all.json()["programs"], json!(["app", "unit"]));
+    assert_eq!(sandbox.findings("build"), FOUND);
+    sandbox.shell("for p in app unit; do parfix analyze build --main $p -o $p.json; done");
+    assert_eq!(sandbox.parfix("merge app.json unit.json --format json").stdout, all.stdout);
     sandbox.parfix("analyze build --main main.c").refuses(both);
     sandbox.parfix("analyze build --main other.c").says("names none").refuses(both);
     assert_eq!(sandbox.findings("build --main src/main.c"), FOUND);
     assert_eq!(sandbox.findings("build --exclude test"), FOUND);
     assert!(sandbox.findings("build --main unit").is_empty());
     sandbox.parfix("analyze build --exclude test/main.c").says("`level`").refuses("--exclude");
+}
+
+/// The programs of the report, and those of its one finding.
+fn programs(files: &[(&str, &str)], commands: &[&str]) -> [Value; 2] {
+    let entry = |flags: &&str| {
+        let file = flags.rsplit(' ').next();
+        json!({"directory": "..", "file": file, "command": format!("cc -c {flags}")})
+    };
+    let sandbox = Sandbox::new(files);
+    save(&sandbox, &Vec::from_iter(commands.iter().map(entry)));
+    let report = sandbox.parfix("analyze build --format json").exits(1).json();
+    assert_eq!(report["findings"].as_array().unwrap().len(), 1);
+    [report["programs"].clone(), report["findings"][0]["programs"].clone()]
+}
+
+#[test]
+fn a_file_in_two_targets_is_analysed_with_the_flags_of_each() {
+    let files = [("m.c", "int main(void) { int a[SIZE] = {0}; return a[3]; }")];
+    let targets = ["-DSIZE=8 -o big.dir/m.o m.c", "-DSIZE=2 -o small.dir/m.o m.c"];
+    assert_eq!(programs(&files, &targets), [json!(["big", "small"]), json!([1])]);
+    let nameless = ["-DSIZE=8 m.c", "-DSIZE=8 -DUNUSED m.c", "-DSIZE=2 m.c"];
+    assert_eq!(programs(&files, &nameless), [json!(["m", "m (variant 3)"]), json!([1])]);
+}
+
+#[test]
+fn a_program_is_analysed_with_each_version_of_a_library() {
+    let files = [
+        ("m.c", "#define START main\nint get(void);\nint START(void) { return get(); }"),
+        ("get.c", "int get(void) { int a[SIZE] = {0}; return a[3]; }"),
+    ];
+    let mut targets = vec!["-DSIZE=8 -o big.dir/g.o get.c", "-DSIZE=2 -o small.dir/g.o get.c"];
+    targets.push("-o app.dir/m.o m.c");
+    assert_eq!(programs(&files, &targets), [json!(["app", "app (with small)"]), json!([1])]);
+    targets.push("-DSIZE=1 -o app.dir/g.o get.c");
+    assert_eq!(programs(&files, &targets), [json!(["app"]), Value::Null]);
 }
 
 #[test]

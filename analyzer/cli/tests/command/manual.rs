@@ -6,7 +6,7 @@ use std::path::Path;
 use parfix_engine::Check;
 use parfix_report::Page;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{DIVISION, OVERFLOW, Sandbox};
 
 fn page(name: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs").join(name)).unwrap()
@@ -66,7 +66,7 @@ fn links_between_pages_lead_somewhere() {
 #[test]
 fn every_option_is_in_the_manual() {
     let (sandbox, manual) = (Sandbox::new(&[]), page("command-line.md"));
-    for command in ["analyze", "scan", "wpo"] {
+    for command in ["analyze", "merge", "scan", "wpo"] {
         let help = sandbox.parfix(&format!("{command} --help")).exits(0).stdout;
         let words = help.split(|c: char| !c.is_ascii_alphanumeric() && c != '-');
         for option in words.filter(|word| word.starts_with("--")) {
@@ -101,6 +101,19 @@ fn the_commands_shown_work() {
             sandbox.parfix("analyze").exits(0);
         }
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_recipe_for_many_programs_gives_the_report_of_one_run() {
+    let manual = page("ci.md");
+    let recipe = blocks(&manual, "make").next().unwrap();
+    let sandbox = Sandbox::new(&[("Makefile", recipe), ("app.c", OVERFLOW), ("tool.c", DIVISION)]);
+    sandbox.parfix("scan -- sh -c 'cc app.c -o app && cc tool.c -o tool'").exits(0);
+    sandbox.parfix("analyze --each app.bc tool.bc -o parfix-baseline.json").exits(1);
+    sandbox.shell("PATH=\"${PARFIX%/*}:$PATH\" make report.sarif check").exits(0);
+    let each = sandbox.parfix("analyze --each app.bc tool.bc --format sarif").stdout;
+    assert_eq!(sandbox.read("report.sarif"), each);
 }
 
 #[test]

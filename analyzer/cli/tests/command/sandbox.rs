@@ -24,7 +24,8 @@ int main(int argc, char **argv) {
 /// One division that may fail, on line 1.
 pub(crate) const DIVISION: &str = "int main(int argc, char **argv) { return 8 / (argc & 3); }\n";
 
-pub(crate) struct Sandbox(TempDir);
+/// The directory, and another for the cache.
+pub(crate) struct Sandbox(TempDir, TempDir);
 
 pub(crate) struct Outcome {
     pub(crate) code: Option<i32>,
@@ -34,7 +35,7 @@ pub(crate) struct Outcome {
 
 impl Sandbox {
     pub(crate) fn new(files: &[(&str, &str)]) -> Sandbox {
-        let sandbox = Sandbox(tempfile::tempdir().unwrap());
+        let sandbox = Sandbox(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
         files.iter().for_each(|(name, text)| sandbox.write(name, text));
         sandbox
     }
@@ -65,6 +66,7 @@ impl Sandbox {
         let mut command = Command::new("sh");
         let script = format!("parfix() {{ \"$PARFIX\" \"$@\"; }}\n{script}");
         command.args(["-c", &script]).env("PARFIX", PARFIX).current_dir(self.0.path());
+        command.env("PARFIX_CACHE_DIR", self.1.path());
         for inherited in ["NO_COLOR", "CLICOLOR_FORCE", "MAKEFLAGS", "CC", "CFLAGS", "LDFLAGS"] {
             command.env_remove(inherited);
         }

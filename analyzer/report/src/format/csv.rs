@@ -7,14 +7,18 @@ use csv::{QuoteStyle, WriterBuilder};
 
 use crate::Report;
 use crate::line::printable;
+use crate::report::Entry;
 
 const COLUMNS: [&str; 7] = ["file", "line", "column", "function", "check", "status", "message"];
 
 pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     let mut table = WriterBuilder::new().quote_style(QuoteStyle::NonNumeric).from_writer(out);
     let fingerprint = report.fingerprint();
-    table.write_record(COLUMNS.into_iter().chain(fingerprint.as_ref().map(|_| "fingerprint")))?;
-    for finding in report.listed.iter().map(|entry| entry.finding) {
+    let several = report.programs.len() > 1;
+    let extra = [fingerprint.as_ref().map(|_| "fingerprint"), several.then_some("programs")];
+    table.write_record(COLUMNS.into_iter().chain(extra.into_iter().flatten()))?;
+    for entry @ Entry { finding, .. } in &report.listed {
+        let programs = several.then(|| report.programs_of(entry).join(", "));
         let (line, column) = finding
             .place
             .map(|place| (place.line.to_string(), place.column.to_string()))
@@ -22,7 +26,7 @@ pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()>
         let file = report.file_name(finding.place).unwrap_or_default();
         let (check, status) = (finding.check.name(), finding.status.name());
         let cells = [file, &line, &column, &finding.function, check, status, &finding.message];
-        for cell in cells.into_iter().chain(fingerprint.as_deref()) {
+        for cell in cells.into_iter().chain(fingerprint.as_deref()).chain(programs.as_deref()) {
             table.write_field(inert(cell).as_bytes())?;
         }
         table.write_record(None::<&[u8]>)?;

@@ -1,5 +1,6 @@
-//! The report for scripts. Fields may be added, but never renamed or removed.
+//! The report for scripts, for baselines and for merging.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 
 use parfix_ir::Place;
@@ -7,66 +8,113 @@ use serde::Serialize;
 
 use crate::Report;
 use crate::report::Entry;
-
-pub(crate) const FORMAT_VERSION: u32 = 1;
-
-#[derive(Serialize)]
-struct Finding<'a> {
-    #[serde(flatten)]
-    site: Site<'a>,
-    check: &'a str,
-    status: &'a str,
-    message: &'a str,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    call_path: Vec<Site<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    key: Option<String>,
-}
-
-#[derive(Serialize)]
-struct Site<'a> {
-    file: Option<&'a str>,
-    line: Option<u32>,
-    column: Option<u32>,
-    function: &'a str,
-}
+use crate::stored::{FORMAT_VERSION, File, Finding, Site, Verdict};
 
 /// Each finding takes one line, so that a stored baseline has readable diffs.
 pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
+    let totals = &report.summary.totals;
     writeln!(out, "{{")?;
     field(out, "format_version", &FORMAT_VERSION)?;
     if let Some(fingerprint) = report.fingerprint() {
         field(out, "fingerprint", &fingerprint)?;
     }
-    field(out, "summary", &report.summary.counts)?;
-    field(out, "hidden", &report.summary.hidden)?;
-    field(out, "coverage", &report.summary.coverage)?;
+    field(out, "programs", &report.programs)?;
+    field(out, "summary", &totals.counts)?;
+    field(out, "hidden", &totals.hidden)?;
+    field(out, "coverage", &totals.coverage)?;
     field(out, "merged_functions", &report.analysis.merged_functions)?;
-    write!(out, "  \"findings\": [")?;
-    report.write_each(&report.listed, out, |index, entry, out| {
-        write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        Ok(serde_json::to_writer(out, &finding(report, entry))?)
+    let stale = report.stale_files();
+    if !stale.is_empty() {
+        field(out, "stale_files", &stale)?;
+    }
+    write!(out, "  \"findings\": ")?;
+    list(report, &report.listed, out, |entry| Finding {
+        site: site(report, &entry.finding.function, entry.finding.place),
+        verdict: verdict(report, entry),
     })?;
-    writeln!(out, "{}]\n}}", if report.listed.is_empty() { "" } else { "\n  " })
+    write!(out, ",\n  \"merge_data\": {{")?;
+    if let Some(unplaced) = &report.unplaced {
+        write!(out, "\"unplaced\": {}, ", serde_json::to_string(unplaced)?)?;
+    }
+    let (verdicts, files) = unlisted(report);
+    write!(out, "\"verdicts\": ")?;
+    list(report, &verdicts, out, |entry| verdict(report, entry))?;
+    write!(out, ", \"files\": ")?;
+    list(report, &files, out, |file| file)?;
+    writeln!(out, "}}\n}}")
 }
 
 fn field(out: &mut impl Write, name: &str, value: &impl Serialize) -> io::Result<()> {
     writeln!(out, "  \"{name}\": {},", serde_json::to_string(value)?)
 }
 
-fn finding<'a>(report: &'a Report<'_>, &Entry { finding, key }: &Entry<'a>) -> Finding<'a> {
-    let site = |function: &'a str, place: Option<Place>| Site {
-        file: report.file_name(place),
+fn list<'i, T: Sync, S: Serialize>(
+    report: &Report<'_>,
+    items: &'i [T],
+    out: &mut impl Write,
+    shape: impl Fn(&'i T) -> S + Sync,
+) -> io::Result<()> {
+    write!(out, "[")?;
+    report.write_each(items, out, |index, _, out| {
+        write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
+        Ok(serde_json::to_writer(out, &shape(&items[index]))?)
+    })?;
+    write!(out, "{}]", if items.is_empty() { "" } else { "\n  " })
+}
+
+fn site<'a>(report: &'a Report<'_>, function: &'a str, place: Option<Place>) -> Site<'a> {
+    Site {
+        file: report.file_name(place).map(Into::into),
         line: place.map(|place| place.line),
         column: place.map(|place| place.column),
-        function,
-    };
-    Finding {
-        site: site(&finding.function, finding.place),
-        check: finding.check.name(),
-        status: finding.status.name(),
-        message: &finding.message,
-        call_path: finding.call_path.iter().map(|step| site(&step.function, step.place)).collect(),
-        key: key.map(|key| format!("{key:016x}")),
+        function: function.into(),
     }
+}
+
+fn verdict<'a>(report: &'a Report<'_>, Entry { finding, mark }: &Entry<'a>) -> Verdict<'a> {
+    let steps = finding.call_path.iter();
+    Verdict {
+        check: finding.check.name().into(),
+        status: finding.status.name().into(),
+        message: finding.message.as_str().into(),
+        call_path: steps.map(|step| site(report, &step.function, step.place)).collect(),
+        key: mark.key.map(|key| format!("{key:016x}")),
+        programs: mark.programs.clone(),
+        hidden: mark.hidden,
+    }
+}
+
+/// One finding for each verdict of those that are not listed, and the files that refer to them.
+fn unlisted<'a>(report: &'a Report<'_>) -> (Vec<&'a Entry<'a>>, Vec<File<'a>>) {
+    let analysis = report.analysis;
+    let files = report.sources.iter().zip(&analysis.files).map(|(source, file)| File {
+        name: Some(source.name.as_str().into()),
+        md5: file.checksums.iter().map(|checksum| format!("{checksum:032x}")).collect(),
+        ..File::default()
+    });
+    let mut files: Vec<_> = files.chain([File::default()]).collect();
+    for line in &analysis.coverage {
+        let file = &mut files[line.file.index()];
+        if line.reached { &mut file.reached } else { &mut file.unreached }.push(line.line);
+    }
+    let (mut verdicts, mut shared) = (Vec::new(), HashMap::new());
+    for entry @ Entry { finding, mark } in &report.unlisted {
+        let (next, place) = (verdicts.len(), finding.place);
+        let number = match mark.key {
+            Some(_) => next,
+            None => {
+                *shared.entry((finding.check, finding.status, &finding.message)).or_insert(next)
+            }
+        };
+        verdicts.extend((number == next).then_some(entry));
+        let (line, column) = place.map_or((0, 0), |place| (place.line, place.column));
+        let row = [line, column, number as u32];
+        let file = &mut files[place.map_or(analysis.files.len(), |place| place.file.index())];
+        match file.unlisted.last_mut() {
+            Some((function, rows)) if *function == finding.function => rows.extend(row),
+            _ => file.unlisted.push((finding.function.as_str().into(), row.into())),
+        }
+    }
+    files.retain(|file| file.name.is_some() || !file.unlisted.is_empty());
+    (verdicts, files)
 }

@@ -3,7 +3,7 @@
 mod csv;
 mod html;
 mod invariants;
-pub(crate) mod json;
+mod json;
 mod lcov;
 mod sarif;
 mod text;

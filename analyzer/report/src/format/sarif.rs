@@ -10,6 +10,7 @@ use parfix_ir::Place;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::report::Entry;
 use crate::source::{normalize, relative_to};
 use crate::{Page, Report};
 
@@ -39,7 +40,10 @@ objects! {
         code_flows: Option<[CodeFlow<'a>; 1]>,
         #[serde(skip_serializing_if = "Option::is_none")]
         partial_fingerprints: Option<Fingerprints>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        properties: Option<Properties<'a>>,
     }
+    Properties { programs: Vec<&'a str> }
     CodeFlow { thread_flows: [ThreadFlow<'a>; 1] }
     ThreadFlow { locations: Vec<Step<'a>> }
     Step { nesting_level: usize, location: Location<'a> }
@@ -86,18 +90,19 @@ pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()>
     let writer = Writer {
         report,
         artifacts: report.sources.iter().map(|source| artifact(&source.path, root)).collect(),
-        program: artifact(&root.join(&report.program), root),
+        program: artifact(&root.join(&report.title), root),
     };
     let mut occurrences = HashMap::new();
     let results = report.listed.iter().map(|entry| {
-        let fingerprints = entry.key.map(|key| {
+        let fingerprints = entry.mark.key.map(|key| {
             let scope = (key, entry.finding.place.map(|place| place.file));
             let occurrence = occurrences.entry(scope).and_modify(|count| *count += 1).or_insert(1);
             Fingerprints { key: format!("{key:016x}:{occurrence}") }
         });
-        writer.outcome(entry.finding, fingerprints)
+        writer.outcome(entry, fingerprints)
     });
-    let mut properties = json!({"summary": report.summary.counts, "hidden": report.summary.hidden});
+    let totals = &report.summary.totals;
+    let mut properties = json!({"summary": totals.counts, "hidden": totals.hidden});
     if let Some(fingerprint) = report.fingerprint() {
         properties["fingerprint"] = fingerprint.into();
     }
@@ -154,7 +159,8 @@ fn message(text: &str) -> Message {
 }
 
 impl<'a> Writer<'a> {
-    fn outcome(&'a self, finding: &'a Finding, fingerprints: Option<Fingerprints>) -> Outcome<'a> {
+    fn outcome(&'a self, entry: &Entry<'a>, fingerprints: Option<Fingerprints>) -> Outcome<'a> {
+        let (finding, programs) = (entry.finding, self.report.programs_of(entry));
         let (kind, level) = match (finding.status, finding.check) {
             (Status::Error, _) => ("fail", "error"),
             (Status::Warning, _) => ("fail", "warning"),
@@ -171,6 +177,7 @@ impl<'a> Writer<'a> {
             locations: [self.location(&finding.function, finding.place, None)],
             code_flows: (!finding.call_path.is_empty()).then(|| [self.code_flow(finding)]),
             partial_fingerprints: fingerprints,
+            properties: (!programs.is_empty()).then_some(Properties { programs }),
         }
     }
 

@@ -9,6 +9,8 @@ use parfix_ir::Place;
 
 use crate::Report;
 use crate::line::{Excerpt, printable};
+use crate::report::Entry;
+use crate::summary::names;
 
 /// A longer call path loses its middle.
 const MOST_CALLS: usize = 8;
@@ -26,7 +28,7 @@ pub(super) fn write(report: &Report<'_>, color: bool, out: &mut impl Write) -> i
     };
     let writer = Writer { report, renderer, gutter };
     let findings: Vec<_> = report.by_severity().collect();
-    report.write_each(&findings, out, |_, finding, out| writer.diagnostic(finding, out))?;
+    report.write_each(&findings, out, |_, entry, out| writer.diagnostic(entry, out))?;
     for line in report.summary_lines() {
         writeln!(out, "{style}{line}{style:#}")?;
         style = Style::new();
@@ -36,7 +38,8 @@ pub(super) fn write(report: &Report<'_>, color: bool, out: &mut impl Write) -> i
 
 impl<'a> Writer<'a> {
     /// The renderer's cost is by the character, so it gets only the title and the source line.
-    fn diagnostic(&self, finding: &Finding, out: &mut impl Write) -> io::Result<()> {
+    fn diagnostic(&self, entry: &Entry<'_>, out: &mut impl Write) -> io::Result<()> {
+        let finding = entry.finding;
         let level = match finding.status {
             Status::Error => Level::ERROR,
             Status::Warning => Level::WARNING,
@@ -53,6 +56,9 @@ impl<'a> Writer<'a> {
         }
         writeln!(out, "{margin} {gutter}={gutter:#} in `{}`", printable(&finding.function))?;
         self.callers(finding, &margin, out)?;
+        if let Some(programs) = names(&self.report.programs_of(entry)) {
+            writeln!(out, "{margin} {gutter}={gutter:#} found in {programs}")?;
+        }
         writeln!(out)
     }
 

@@ -9,6 +9,8 @@ use serde::Serialize;
 
 use super::invariants::facts;
 use crate::line::{decode, printable};
+use crate::report::Entry;
+use crate::summary::names;
 use crate::{Page, Report};
 
 /// A file's index, a line and a column.
@@ -44,11 +46,13 @@ struct Finding<'a> {
     /// The start and end of the token in its line, as JavaScript counts.
     token: Option<(usize, usize)>,
     calls: Vec<(Cow<'a, str>, Position)>,
+    /// Those that have it, if the report is on several.
+    programs: Option<String>,
 }
 
 pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
     let data = Data {
-        program: &report.program,
+        program: &report.title,
         summary: report.summary_lines(),
         checks: Check::ALL.map(|check| (check.name(), Page::of(check).summary())).into(),
         files: files(report),
@@ -65,7 +69,8 @@ pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()>
     )
 }
 
-fn finding<'a>(report: &Report<'_>, finding: &'a parfix_engine::Finding) -> Finding<'a> {
+fn finding<'a>(report: &Report<'_>, entry: &Entry<'a>) -> Finding<'a> {
+    let finding = entry.finding;
     let position = |place: Option<Place>| place.map(|at| (at.file.0, at.line, at.column));
     let token = finding.place.and_then(|place| report.excerpt(place)).map(|excerpt| {
         let start = excerpt.before.encode_utf16().count();
@@ -80,6 +85,7 @@ fn finding<'a>(report: &Report<'_>, finding: &'a parfix_engine::Finding) -> Find
         at: position(finding.place),
         token,
         calls: calls.map(|step| (printable(&step.function), position(step.place))).collect(),
+        programs: names(&report.programs_of(entry)),
     }
 }
 

@@ -4,7 +4,7 @@
 /**
  * @typedef {[file: number, line: number, column: number]} Position
  * @typedef {{status: string, check: string, message: string, function: string, at: ?Position,
- *   token: ?[number, number], calls: [string, ?Position][]}} Finding
+ *   token: ?[number, number], calls: [string, ?Position][], programs: ?string}} Finding
  * @typedef {{name: string, lines: ?string[], reached: number[], unreached: number[],
  *   values: [line: number, column: number, text: string][]}} SourceFile
  */
@@ -125,7 +125,8 @@ function drawDetail(finding) {
     element("h2", finding.status, label(finding), ...prose(finding.message)),
     element("div", "quiet", ...prose(descriptions.get(finding.check) ?? "")),
     step("in", finding.function, finding.at, finding),
-    ...finding.calls.map(([name, at]) => step("called from", name, at)));
+    ...finding.calls.map(([name, at]) => step("called from", name, at)),
+    ...finding.programs ? [element("div", "quiet", ...prose(`found in ${finding.programs}`))] : []);
 }
 
 /** @type {(at: Position, finding?: Finding) => void} */
