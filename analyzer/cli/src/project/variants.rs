@@ -29,6 +29,9 @@ pub(super) fn of(
             }
         }
     }
+    // Side by side, ahead of the comparisons.
+    let rivals = files.iter().filter(|commands| commands.len() > 1).flatten();
+    loader.executor.map(rivals, |member| loader.compiled(&member.unit).is_ok());
     // A file of both a static and a shared library mostly compiles to the same code.
     let is_same = |a: &Member, b: &Member| {
         let compiled = |member: &Member| loader.compiled(&member.unit).ok();

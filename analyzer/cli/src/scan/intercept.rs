@@ -89,7 +89,7 @@ impl Step<'_> {
                 Err(error) => {
                     // An object that an earlier scan knew must not keep its old bitcode.
                     self.store.forget(&object);
-                    self.session.record(&Event::Failure(format!("{error:#}")));
+                    self.session.record(&Event::Rejected(format!("{error:#}")));
                 }
             }
         }

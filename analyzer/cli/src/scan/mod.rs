@@ -100,7 +100,9 @@ fn summarize(session: &Session, status: ExitStatus) -> Result<()> {
     let events = session.events();
     for event in &events {
         match event {
-            Event::Warning(text) | Event::Failure(text) => output::warn(text),
+            Event::Rejected(text) | Event::Warning(text) | Event::Failure(text) => {
+                output::warn(text)
+            }
             Event::Wrote(path) => output::message(&format!("wrote {path}")),
             Event::Probed | Event::Compiled => {}
         }

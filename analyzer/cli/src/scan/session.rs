@@ -29,15 +29,17 @@ pub(super) struct Session {
     scratch: PathBuf,
 }
 
-/// In the order in which the summary tells them.
+/// Of these, the last that happens decides the outcome of a scan, warnings aside.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Event {
     /// The build system tried the compiler out.
     Probed,
+    /// An object has no bitcode.
+    Rejected(String),
     /// The store has bitcode for a later link.
     Compiled,
     Warning(String),
-    /// Bitcode could not be made.
+    /// A program or a library lacks bitcode.
     Failure(String),
     Wrote(String),
 }

@@ -49,16 +49,16 @@ fn is_archive(path: &str) -> bool {
         && matches!(&start, b"!<arch>\n" | b"!<thin>\n")
 }
 
-/// The command that would have a compiler run the linker so. An option's value that is taken for
-/// an input does no harm, as it is no object.
+/// The command that would have a compiler run the linker so. The values of other options are taken for
+/// inputs, which does no harm, as they are no objects.
 fn for_driver(words: Vec<String>) -> Vec<String> {
     let translate = |word: String| match word.as_str() {
-        "-o" | "-r" | "-shared" | "-static" => word,
+        "-r" | "-shared" | "-static" | "-soname" | "-h" => word,
         "--output" => "-o".to_owned(),
         "--relocatable" | "-i" => "-r".to_owned(),
         "--shared" | "-Bshareable" => "-shared".to_owned(),
         _ if word.starts_with("--output=") => word.replacen("--output=", "-o", 1),
-        _ if !word.starts_with('-') || word.starts_with("-l") || word.starts_with("-L") => word,
+        _ if !word.starts_with('-') || matches!(word.get(..2), Some("-o" | "-l" | "-L")) => word,
         _ => format!("-Wl,{word}"),
     };
     ["cc".to_owned()].into_iter().chain(words.into_iter().skip(1).map(translate)).collect()

@@ -104,7 +104,7 @@ fn a_link_by_the_linker_itself_is_seen() {
     let sandbox = sandbox();
     let objects = sandbox.parfix("scan -- cc -c -DSIZE=4 main.c lib/put.c");
     objects.exits(0).says("linked none");
-    let link = "ld -r -x put.o -o part.o && ld -e main -S -Map app.map main.o part.o -o app";
+    let link = "ld -r -x put.o -o part.o && ld -e main -S -Map app.map main.o part.o -oapp";
     assert_eq!(
         sandbox.parfix(&format!("scan -- sh -c '{link}'")).exits(0).stderr,
         "wrote app.bc\n"
@@ -119,6 +119,10 @@ fn a_scan_that_leaves_nothing_fails_and_flags_for_clang_can_mend_it() {
     for idle in ["true", "cc --version"] {
         sandbox.parfix(&format!("scan -- {idle}")).exits(2).says("nothing to analyse");
     }
+    // One object of two is enough for a later link.
+    sandbox.write("b.c", "int b;");
+    sandbox.parfix("scan --clang-flags -D__clang__ -- cc -U__clang__ -c src/a.c").exits(2);
+    sandbox.parfix("scan --clang-flags -D__clang__ -- cc -U__clang__ -c src/a.c b.c").exits(0);
     let build = "-- sh -c 'cd src && cc -U__clang__ -c a.c && cc a.o'";
     let scan = |flags| sandbox.parfix(&format!("scan --clang-flags -D__clang__ {flags} {build}"));
     scan("")
