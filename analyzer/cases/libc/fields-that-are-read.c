@@ -23,6 +23,9 @@ int main(void) {
     struct tm date;
     date.tm_year = 124, date.tm_mon = 1, date.tm_mday = 29;
     date.tm_hour = date.tm_min = date.tm_sec = 0;
+    char text[32];
+    strftime(text, sizeof text, "%F %%a %-H", &date); // expect: uninitialized safe
+    strftime(text, sizeof text, "%a", &date); // expect: uninitialized bug
     timegm(&date); // expect: uninitialized safe
 
     struct timespec pause;

@@ -134,6 +134,8 @@ impl Interpreter<'_> {
             MountOption => one(self.mount_option(frame, call)?),
             Convert => one(self.convert_text(frame, call)),
             Map => self.map(frame, call),
+            Clock => self.read_clock(frame, call),
+            SplitTime => self.split_time(frame, call),
             FormatTime => self.format_time(frame, call),
             Print => unreachable!("the table gives each function that prints a format"),
         })

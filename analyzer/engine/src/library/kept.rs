@@ -1,9 +1,11 @@
 //! Pointers that the library keeps, and follows in later calls.
 
-use parfix_domains::{Age, Fill, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size};
+use parfix_domains::{Fill, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size};
 use smallvec::smallvec;
 
 use super::apply::Call;
+use super::arguments::Argument;
+use super::text::LONGEST_TEXT;
 use super::{Family, Returns, Role};
 use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
 use crate::setting::{LibraryObject, STREAM_BYTES};
@@ -147,9 +149,11 @@ impl Interpreter<'_> {
         let mut text = self.library_pointer(LibraryObject::Text).or_null();
         if self.ever_keeps(holder) {
             let kept = self.kept(holder, self.pointer_in(&frame, holder.id(), 0));
-            let dead = kept.pointer.targets.filter(|id| id.age() == Age::Dead);
-            text = text.with_targets(text.targets.union(dead));
-            text.dangling = kept.pointer.dangling || self.hazards(&kept).dead;
+            text.dangling = self.hazards(&kept).dead;
+            if !kept.pointer.targets.is_empty() {
+                let entry = Argument::new(kept, Size { lo: 0, hi: LONGEST_TEXT });
+                text = text.merge(&self.place_in(&frame, &entry, 0, 1), Merge::Join);
+            }
         }
         Outcome::new(frame, text)
     }

@@ -28,6 +28,7 @@ mod sockets;
 mod strings;
 mod system;
 mod text;
+mod time;
 mod verifier;
 mod wide;
 

@@ -177,7 +177,7 @@ macro_rules! builtins {
 builtins! {
     Abs "abs" Accept "accept" AllocateInto "allocate-into" Append "append" Assert "assert"
     Assume "assume" AssumeSize "assume-size" Buffer "buffer" ChangeCase "change-case"
-    Classify "classify" Compare "compare" CompilePattern "compile-pattern" Control "control"
+    Classify "classify" Clock "clock" Compare "compare" CompilePattern "compile-pattern" Control "control"
     Convert "convert" CopyBounded "copy-bounded" CopyBytes "copy" CopyPadded "copy-padded"
     CopyString "copy-string" CopyWide "copy-wide" CountBits "count-bits" Divide "divide"
     Duplicate "duplicate" Execute "execute" ExitIfNonZero "exit-if-nonzero" FailAssertion "fail"
@@ -188,7 +188,7 @@ builtins! {
     ParseAddress "parse-address" Path "path" Poll "poll" Print "print" ReadBytes "read"
     ReadDirectory "read-directory" Reallocate "reallocate" Round "round" Scan "scan"
     Search "search" Select "select" SetJump "set-jump" Sort "sort" Span "span"
-    SplitPath "split-path" Template "template" Thread "thread" Tokenize "tokenize" Unmap "unmap"
+    SplitPath "split-path" SplitTime "split-time" Template "template" Thread "thread" Tokenize "tokenize" Unmap "unmap"
     Vector "vector" Wait "wait"
 }
 

@@ -70,6 +70,10 @@ impl Interpreter<'_> {
             1 => Some(10),
             _ => self.used_int(&frame, &call.operands[2]).as_constant(),
         };
+        if base.is_some_and(|base| !matches!(base, 0 | 2..=36)) {
+            // It fails before it looks at the string, and stores no end.
+            return Outcome::new(frame, Int::constant(call.bits, 0));
+        }
         let base = base.and_then(|base| u32::try_from(base).ok()).filter(|b| matches!(b, 2..=36));
         let known = self.known_texts(&frame, &text).zip(base).and_then(|(texts, base)| {
             texts.iter().map(|text| decode(text, base)).collect::<Option<Vec<_>>>()

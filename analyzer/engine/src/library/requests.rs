@@ -69,6 +69,10 @@ impl Interpreter<'_> {
             {
                 Some(Parameter { nullable: false, ..listed })
             }
+            // Without a string, `mbtowc` only resets its state.
+            (None, 0) if matches!(call.name, "mbtowc" | "mbrtowc" | "mbrtoc32") => {
+                self.value(frame, &call.operands[1]).is_zero().then_some(Parameter::SCALAR)
+            }
             _ => None,
         };
         narrowed.unwrap_or(listed)

@@ -1,4 +1,4 @@
-//! System calls and times whose arguments decide more than a line of the table can say.
+//! System calls whose arguments decide more than a line of the table can say.
 
 use parfix_domains::{Fill, Int, Length, Offset, Pointer, Size, Truth};
 use smallvec::smallvec;
@@ -115,60 +115,4 @@ impl Interpreter<'_> {
         let result = self.result(&mut frame, call, call.model.success);
         Outcome::new(frame, result)
     }
-
-    /// `strftime`, which cannot fail if its longest output fits.
-    pub(super) fn format_time(&mut self, mut frame: Frame, call: &Call) -> Outcomes {
-        let (to, any_locale) = (call.arguments[0], self.setting.sets_locale);
-        let lengths = self.known_texts(&frame, &call.arguments[2]).and_then(|formats| {
-            formats
-                .iter()
-                .map(|format| time_length(format, any_locale))
-                .reduce(|a, b| Some(a?.join(b?)))?
-        });
-        match lengths.filter(|length| length.hi < to.length.lo) {
-            Some(length) => {
-                self.write_string(&mut frame, &to.address, length, Fill::NONZERO, true);
-                let count = Int::range(call.bits, length.lo.into(), length.hi.into());
-                smallvec![Outcome::new(frame, count)]
-            }
-            None => {
-                // What does not fit is left without a terminator, but never reaches the last byte.
-                let mut failed = frame.clone();
-                self.fill_bytes(
-                    &mut failed,
-                    &to.address,
-                    Length::range(0, (to.length.hi - 1).max(0)),
-                    Fill::ANY,
-                );
-                let mut outcomes = self.outcomes_or(frame, call, None);
-                outcomes.insert(0, Outcome::new(failed, Int::constant(call.bits, 0)));
-                outcomes
-            }
-        }
-    }
-}
-
-/// The length of what `strftime` makes of a valid time, if that is known.
-fn time_length(format: &[u8], any_locale: bool) -> Option<Size> {
-    let (mut bytes, mut total) = (format.iter(), Size::exact(0));
-    while let Some(&byte) = bytes.next() {
-        let (lo, hi) = match if byte == b'%' { *bytes.next()? } else { b'%' } {
-            b'%' | b'n' | b't' | b'u' | b'w' => (1, 1),
-            b'd' | b'e' | b'H' | b'I' | b'm' | b'M' | b'S' | b'U' | b'V' | b'W' | b'y' => (2, 2),
-            b'j' => (3, 3),
-            b'R' => (5, 5),
-            b'D' | b'T' => (8, 8),
-            b'Y' | b'G' => (1, 11),
-            b'F' => (7, 17),
-            _ if any_locale => return None,
-            b'p' => (2, 2),
-            b'a' | b'b' | b'h' => (1, 3),
-            b'A' | b'B' => (1, 9),
-            b'x' | b'X' => (8, 8),
-            b'c' => (17, 31),
-            _ => return None,
-        };
-        total = Size { lo: total.lo + lo, hi: total.hi + hi };
-    }
-    Some(total)
 }

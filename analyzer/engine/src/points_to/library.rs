@@ -216,6 +216,11 @@ impl<'a> Builder<'a> {
                 self.out.graph.flow(argument(0), call.result);
                 self.note(call.routine, call.block, Touch::Write, argument(0));
             }
+            Some(Builtin::GetEnvironment) => {
+                let entries = self.out.graph.contents(LibraryObject::Environment.site());
+                self.out.graph.flow(entries, call.result);
+                self.note(call.routine, call.block, Touch::Read, entries);
+            }
             Some(Builtin::ReadDirectory) => self.out.graph.flow(argument(0), call.result),
             Some(Builtin::MountOption) => {
                 let options = self.out.graph.load(argument(0));
