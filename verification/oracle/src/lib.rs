@@ -4,6 +4,7 @@ mod analyzer;
 mod csmith;
 mod generate;
 mod judge;
+mod library;
 mod native;
 mod program;
 mod tools;
@@ -16,6 +17,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use fastrand::Rng;
 
+pub use library::{LibraryOracle, SCENARIOS};
 pub use tools::Compiler;
 
 use analyzer::Analyzer;

@@ -67,7 +67,7 @@ impl Compiler {
         format!("-w -ffp-contract=off -I{}{target}", csmith::HEADERS)
     }
 
-    fn command(&self, directory: &Path) -> Command {
+    pub(crate) fn command(&self, directory: &Path) -> Command {
         let mut command = Command::new(&self.clang);
         command.current_dir(directory).args(self.flags().split(' '));
         command
