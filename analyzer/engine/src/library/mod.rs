@@ -10,6 +10,7 @@ mod characters;
 mod compare;
 mod convert;
 mod digits;
+mod extras;
 mod files;
 mod format;
 mod heap;

@@ -1,21 +1,19 @@
 //! The `printf` family.
 
-use parfix_domains::{
-    Fill, Int, Length, Merge, Nullness, ObjectId, Offset, Sign, Size, Truth, Value,
-};
+use parfix_domains::{Fill, Int, Length, Merge, Nullness, ObjectId, Sign, Size, Truth, Value};
 use parfix_ir::{Operand, Type};
 use smallvec::smallvec;
 
 use super::apply::Call;
 use super::arguments::Argument;
 use super::digits::{float_length, integer_length};
+use super::extras::{Extra, Extras, Source};
 use super::format::{Conversion, Count, Format, Modifier, parse};
-use super::model::Fields;
 use super::wide::{LONGEST_CHARACTER, WIDE};
 use super::{Extent, Role};
 use crate::Check;
-use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes, is_initialized};
-use crate::setting::{LibraryObject, SiteKind};
+use crate::interpret::{Address, Frame, Interpreter, Outcome, Outcomes};
+use crate::setting::LibraryObject;
 use crate::trace::{Assumption, Detail};
 
 /// The result is an `int`, and a longer output fails.
@@ -52,26 +50,6 @@ impl Printed {
             sources: self.sources.iter().chain(&other.sources).map(perhaps).collect(),
         }
     }
-}
-
-/// The arguments of a format.
-#[derive(Clone, Copy)]
-struct Extras<'o> {
-    source: Source<'o>,
-    taken: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Source<'o> {
-    Operands(&'o [Operand]),
-    /// A `va_list`: the object that holds the arguments, and the offset of the next.
-    List(ObjectId, i64),
-}
-
-struct Extra {
-    value: Value,
-    ty: Type,
-    address: Address,
 }
 
 impl Interpreter<'_> {
@@ -159,56 +137,6 @@ impl Interpreter<'_> {
                 printed.join(Printed::TEXT)
             }
             printed => printed.unwrap_or(Printed::ANY),
-        }
-    }
-
-    /// A `va_list` that has been printed is indeterminate, and must not be printed again.
-    fn consume_list(&mut self, frame: &mut Frame, list: &Address) {
-        // Elsewhere the list may be passed by value.
-        if self.has_known_structs() && !list.pointer.unknown {
-            self.check_fields(frame, list, Fields::new(&[(0, 4)]));
-            self.fill_bytes(frame, list, Length::range(0, 8), Fill::GARBAGE);
-        }
-    }
-
-    /// Where the next argument of a `va_list` is. The list is that address, or a struct that holds it.
-    fn list(&self, frame: &Frame, list: &Address) -> Option<Source<'static>> {
-        let word = self.setting.pointer_bytes();
-        let field = |offset: i64| {
-            let object = self.object(frame, list.pointer.targets.only()?)?;
-            let at = list.pointer.offset.as_exact().filter(|&at| at >= 0)? + offset;
-            Some(object.contents().read(&Offset::exact(at), word).to_pointer())
-        };
-        [Some(list.pointer), field(0), field(8)].into_iter().flatten().find_map(|next| {
-            let (id, offset) = (next.targets.only()?, next.offset.as_exact()?);
-            let size = self.object(frame, id)?.size;
-            let is_list = matches!(self.setting.site(id.site()).kind, SiteKind::Varargs(_));
-            (is_list && size.lo == size.hi && offset >= 0).then_some(Source::List(id, offset))
-        })
-    }
-
-    /// The next argument. One from a list is taken to be of the type that is `wanted`.
-    fn take(&mut self, frame: &Frame, extras: &mut Extras, wanted: Type) -> Option<Extra> {
-        extras.taken += 1;
-        match &mut extras.source {
-            Source::Operands(operands) => {
-                let operand = operands.get(extras.taken - 1)?;
-                let (value, ty) = (self.value(frame, operand), self.type_of(operand));
-                Some(Extra { value, ty, address: self.address(frame, operand) })
-            }
-            Source::List(id, offset) => {
-                let (object, bytes) = (self.object(frame, *id)?, self.setting.bits(wanted) / 8);
-                (*offset + i64::from(bytes) <= object.size.hi).then_some(())?;
-                let value = object.contents().read(&Offset::exact(*offset), bytes);
-                *offset += i64::from(bytes.next_multiple_of(self.setting.pointer_bytes()));
-                self.check(Check::Uninitialized, is_initialized(&value), None, || Detail::Plain);
-                let set = self.setting.sets.held_by(id.site());
-                Some(Extra {
-                    value,
-                    ty: wanted,
-                    address: Address { pointer: value.to_pointer(), set, subject: None },
-                })
-            }
         }
     }
 
