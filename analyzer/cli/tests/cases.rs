@@ -74,13 +74,16 @@ impl Score {
                     |status: &str| findings.iter().filter(here).any(|f| f["status"] == status);
                 let place = format!("{}:{line} {check} {options}", case.display());
                 let (is_safe, is_error) = (truth.starts_with("safe"), truth.starts_with("error"));
+                let is_no_error = truth.starts_with("no error");
                 self.safe += usize::from(is_safe);
                 self.errors += usize::from(is_error);
                 match (has("error"), has("warning")) {
-                    (true, _) if is_safe || truth.starts_with("bug, never definite") => {
+                    (true, _) if is_safe || is_no_error || truth.starts_with("bug, never") => {
                         self.faults.push(format!("wrong verdict: {place}"));
                     }
-                    (false, false) if !is_safe => self.faults.push(format!("missed: {place}")),
+                    (false, false) if !is_safe && !is_no_error => {
+                        self.faults.push(format!("missed: {place}"))
+                    }
                     (false, true) if is_safe => self.false_alarms.push(place),
                     (false, true) if is_error => self.only_warnings.push(place),
                     _ => {}

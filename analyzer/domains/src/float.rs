@@ -71,6 +71,27 @@ impl Float {
         }
     }
 
+    /// The product in a type of `bits`, whether it is rounded or not.
+    pub fn fused_product(&self, other: &Float, bits: u8) -> Float {
+        let rounded = self.apply(Arithmetic::Mul, other, bits);
+        let is_exact = |(a, b): (f64, f64)| {
+            let product = a * b;
+            (product.is_normal() || a == 0.0 || b == 0.0)
+                && a.mul_add(b, -product) == 0.0
+                && Float::range(product, product).round(bits).lo == product
+        };
+        let corners = [self.lo, self.hi].map(|a| [(a, other.lo), (a, other.hi)]);
+        match bits {
+            _ if corners.into_iter().flatten().all(is_exact) => rounded,
+            32 => Float {
+                lo: (rounded.lo as f32).next_down().into(),
+                hi: (rounded.hi as f32).next_up().into(),
+                ..rounded
+            },
+            _ => Float { lo: rounded.lo.next_down(), hi: rounded.hi.next_up(), ..rounded },
+        }
+    }
+
     /// The quotient in a type of `bits`.
     pub fn divide(&self, other: &Float, bits: u8) -> Float {
         match other.lo <= 0.0 && 0.0 <= other.hi {

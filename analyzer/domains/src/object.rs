@@ -1,5 +1,7 @@
 //! An object: its size, its bytes, and where a string in it ends.
 
+use std::ops::Range;
+
 use crate::{Contents, Fill, Length, Marked, Merge, Offset, Pointer, SiteMask, Truth, Value};
 
 /// A number of bytes in `lo..=hi`.
@@ -196,6 +198,17 @@ impl Object {
         self.is_detailed().then(|| Object::new(self.size, self.contents.blurred(Fill::ANY)))
     }
 
+    /// One that covers every other.
+    pub fn forgotten(&self) -> Object {
+        Object { size: Size { lo: 0, hi: Size::MAX }, ..self.filled(Fill::TOP) }
+    }
+
+    /// Makes any of the bytes of `range` uninitialised.
+    pub fn add_garbage(&mut self, range: Range<i64>) {
+        self.may_erase_zeros(&Offset::exact(range.start), range.end - range.start, 0);
+        self.contents.add_garbage(range);
+    }
+
     /// The same with each pointer replaced by what `replace` gives, or `None` if it gives nothing.
     pub fn map_pointers(&self, replace: impl Fn(&Pointer) -> Option<Pointer>) -> Option<Object> {
         Some(Object { contents: self.contents.map_pointers(replace)?, ..*self })
@@ -245,23 +258,22 @@ impl Object {
             merged.ends_with_zero &= self.ends_with_zero;
         }
         match merge {
-            Merge::Saturate if merged != *self => merged.saturated(self),
+            Merge::Saturate if merged != *self => merged.saturated(),
             _ => merged,
         }
     }
 
-    /// The same with unknown bytes, and never `old`, or an iteration would stand still.
-    fn saturated(&self, old: &Object) -> Object {
-        let filled = |fill| {
-            let mut contents = self.contents.clone();
-            contents.fill(0..i64::MAX, fill);
-            Object::new(self.size, contents)
-        };
-        match filled(self.contents.summary(0..self.size.hi).join(Fill::ANY)) {
-            // What grew is garbage that no read sees: under a cell, or past the end.
-            same if same == *old => filled(Fill::TOP),
-            saturated => saturated,
-        }
+    /// The same with unknown bytes, which are garbage too unless they cover it without.
+    fn saturated(&self) -> Object {
+        let written = self.filled(self.contents.summary(0..self.size.hi).join(Fill::ANY));
+        // Plain bytes do not show garbage under a cell or past the end.
+        if written.merge(self, Merge::Join) == written { written } else { self.filled(Fill::TOP) }
+    }
+
+    fn filled(&self, fill: Fill) -> Object {
+        let mut contents = self.contents.clone();
+        contents.fill(0..i64::MAX, fill);
+        Object::new(self.size, contents)
     }
 
     /// A range of offsets from `start` on that holds a zero byte of the object.

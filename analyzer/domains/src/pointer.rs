@@ -1,6 +1,6 @@
 //! Pointers, as a set of objects, an offset and nullness.
 
-use crate::{Merge, ObjectId, Offset, Targets, Truth};
+use crate::{Member, Merge, ObjectId, Offset, Targets, Truth};
 
 /// Whether a pointer may be null.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,6 +23,11 @@ pub struct Pointer {
     /// How many bytes from the address are known to lie in its object. This holds of each member, so
     /// it proves accesses where sizes and offsets vary together or are unknown.
     pub valid: u32,
+    /// The member array or row that it was derived from, and must stay in.
+    pub member: Option<Member>,
+    /// Whether it may have been moved so far that its address wrapped around. Its offset then says
+    /// nothing of how it compares.
+    pub wraps: bool,
     /// Whether it may be null.
     pub null: Nullness,
     /// Whether it may point anywhere.
@@ -39,6 +44,8 @@ impl Pointer {
         targets: Targets::EMPTY,
         offset: Offset::ZERO,
         valid: u32::MAX,
+        member: None,
+        wraps: false,
         null: Nullness::Maybe,
         unknown: false,
         dangling: false,
@@ -105,6 +112,7 @@ impl Pointer {
             Some(targets) => Pointer { targets, ..self },
             None => Pointer {
                 valid: self.valid,
+                member: self.member.map(|member| member.detached(&self.offset)),
                 null: self.null,
                 literal: self.literal,
                 ..Pointer::TOP
@@ -127,6 +135,7 @@ impl Pointer {
         if !self.unknown {
             self.offset = self.offset.plus(delta);
         }
+        self.member = self.member.map(|member| member.moved(delta));
         let stays_above_start = delta.lo() >= 0 || self.offset.lo() >= 0;
         self.valid = match stays_above_start && self.valid > 0 {
             true => (i64::from(self.valid) - delta.hi()).clamp(0, u32::MAX.into()) as u32,
@@ -142,6 +151,10 @@ impl Pointer {
             valid: self.valid.max(other.valid),
             null: self.null.min(other.null),
             literal: self.literal | other.literal,
+            member: match (known.member, rest.member) {
+                (Some(a), Some(b)) => Some(a.meet(b)),
+                (a, b) => a.or(b),
+            },
             ..*known
         };
         if !rest.unknown {
@@ -169,6 +182,8 @@ impl Pointer {
         let merged = Pointer {
             offset: self.offset.merge(&new.offset, merge),
             valid,
+            member: Member::merge(self, new, merge),
+            wraps: self.wraps | new.wraps,
             null,
             dangling: self.dangling | new.dangling,
             literal: self.literal & new.literal,

@@ -1,6 +1,6 @@
 //! What a variable or a memory cell may hold.
 
-use crate::{Fill, Float, Int, Merge, Nullness, Pointer, Sign};
+use crate::{Fill, Float, Input, Int, Merge, Nullness, Pointer, Sign};
 
 /// The initialised values. A pointer keeps its form while it travels as an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,8 +73,9 @@ pub struct Value {
     pub uninitialized: u64,
     /// How it stands to `argc`.
     pub argc: ArgcLink,
-    /// Whether it may be garbage that a test has looked at. `scalar` covers that garbage.
-    pub suspect: bool,
+    /// The input that is free to make it any one of these values. Without one, some of them may be
+    /// there only because the analysis could not rule them out.
+    pub input: Option<Input>,
 }
 
 impl Scalar {
@@ -122,7 +123,7 @@ impl From<Pointer> for Value {
 impl Value {
     /// No value.
     pub const BOTTOM: Value =
-        Value { scalar: Scalar::Nothing, uninitialized: 0, argc: ArgcLink::None, suspect: false };
+        Value { scalar: Scalar::Nothing, uninitialized: 0, argc: ArgcLink::None, input: None };
     /// Any initialised value.
     pub const ANY: Value = Value { scalar: Scalar::Any, ..Value::BOTTOM };
 
@@ -135,6 +136,11 @@ impl Value {
     /// A value of `bits` that was never written.
     pub fn garbage(bits: u32) -> Value {
         Value { uninitialized: Value::all_bits(bits), ..Value::BOTTOM }
+    }
+
+    /// Any value, which is as uninitialised as this one.
+    pub fn forgotten(&self) -> Value {
+        Value { uninitialized: self.uninitialized, ..Value::ANY }
     }
 
     /// Whether it is initialised and zero in every bit.
@@ -230,13 +236,16 @@ impl Value {
             }
             _ => Scalar::Any,
         };
-        let (argc, suspect) = (self.argc.join(new.argc), self.suspect | new.suspect);
-        Value {
-            uninitialized: self.uninitialized | new.uninitialized,
-            argc,
-            suspect,
-            ..scalar.into()
-        }
+        let (scalar, uninitialized) = (scalar.canonical(), self.uninitialized | new.uninitialized);
+        let argc = self.argc.join(new.argc);
+        // No proof rests on the input, so it never makes a value grow.
+        let input = match (self.input, new.input) {
+            _ if scalar == self.scalar => self.input,
+            _ if scalar == new.scalar => new.input,
+            (Some(a), Some(b)) if matches!(merge, Merge::Join) => Some(a.join(b)),
+            _ => None,
+        };
+        Value { scalar, uninitialized, argc, input }
     }
 
     /// The `count` bytes of a value of `bytes` that start at its `first` least significant byte.

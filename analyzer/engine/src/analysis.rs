@@ -40,6 +40,8 @@ pub struct Finding {
     pub message: String,
     /// For a warning or an error, the calls that lead here in one context, outermost first.
     pub call_path: Vec<CallStep>,
+    /// For a failure that ends its executions, how many lines after it are therefore not reached.
+    pub unchecked_lines: u32,
 }
 
 /// One call on the way to a finding.

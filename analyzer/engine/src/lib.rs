@@ -33,7 +33,7 @@ pub use check::*;
 pub use options::*;
 
 use calls::Solver;
-use setting::Setting;
+use setting::{Leak, Setting};
 
 /// Analyses a program. The result is the same on every executor, but for its statistics.
 pub fn analyze(
@@ -46,22 +46,44 @@ pub fn analyze(
     }
     executor.install(|| {
         let mut statistics = Statistics::default();
-        let setting = Setting::new(program, options, executor, &mut statistics)?;
-        let (solver, start) = (Solver::new(&setting), Instant::now());
-        let solved = solver.solve_program();
-        statistics.phases.push(("fixpoint", start.elapsed()));
+        let mut setting = Setting::new(program, options, executor, &mut statistics)?;
         let start = Instant::now();
-        let analysis = findings::collect(&setting, &solved);
-        statistics.phases.push(("findings", start.elapsed()));
-        statistics.cache_hits = solver.memo.hits.load(Relaxed);
-        statistics.cache_misses = solver.memo.misses.load(Relaxed);
-        statistics.costliest = costliest(&solver);
+        let analysis = loop {
+            match solve(&setting, start, &mut statistics) {
+                Ok(analysis) => break analysis,
+                Err(leaks) => setting.add_leaks(&leaks),
+            }
+        };
         if options.exits_afterwards {
-            std::mem::forget((solved, solver));
             std::mem::forget(setting);
         }
         Ok(Analysis { statistics, ..analysis })
     })
+}
+
+/// Solves the program once. Fails with the leaks that it must be solved again for.
+fn solve(
+    setting: &Setting,
+    start: Instant,
+    statistics: &mut Statistics,
+) -> Result<Analysis, Vec<Leak>> {
+    let solver = Solver::new(setting);
+    let solved = solver.solve_program();
+    let (fixpoint, start) = (start.elapsed(), Instant::now());
+    let contexts = findings::Contexts::new(setting, &solved);
+    let leaks = contexts.leaks();
+    if !leaks.is_empty() && !setting.leaks.is_final() {
+        return Err(leaks);
+    }
+    let analysis = findings::collect(setting, contexts);
+    statistics.phases.extend([("fixpoint", fixpoint), ("findings", start.elapsed())]);
+    statistics.cache_hits = solver.memo.hits.load(Relaxed);
+    statistics.cache_misses = solver.memo.misses.load(Relaxed);
+    statistics.costliest = costliest(&solver);
+    if setting.options.exits_afterwards {
+        std::mem::forget((solved, solver));
+    }
+    Ok(analysis)
 }
 
 fn costliest(solver: &Solver) -> Vec<(String, u64)> {

@@ -30,10 +30,6 @@ pub(crate) fn merge_objects(old: &mut Objects, new: &Objects, merge: Merge) {
     });
 }
 
-pub(crate) fn covers(old: &Objects, new: &Objects) -> bool {
-    old.includes(new, |old, new| old == new || old.merge(new, Merge::Join) == *old)
-}
-
 /// The objects of these sites alone.
 pub(crate) fn restrict(objects: &Objects, sites: &FixedBitSet) -> Objects {
     let mut kept = objects.clone();
@@ -73,6 +69,12 @@ pub(crate) fn blur(objects: &mut Objects, written: &FixedBitSet) {
     });
 }
 
+/// Takes in all that the program may write to the objects of these sites.
+pub(crate) fn overwrite(setting: &Setting, objects: &mut Objects, written: &FixedBitSet) {
+    blur(objects, written);
+    setting.leaks.spill(objects, written);
+}
+
 /// Forgets what the objects of some sites hold. The sites are sorted.
 pub(crate) fn blur_each(
     objects: &mut Objects,
@@ -104,8 +106,11 @@ impl Memory {
         self.fills_garbage |= new.fills_garbage;
     }
 
-    pub(crate) fn covers(&self, new: &Memory) -> bool {
-        covers(&self.objects, &new.objects)
+    pub(crate) fn covers(&self, new: &Memory, is_forgotten: bool) -> bool {
+        let covers = |old: &Object, new: &Object| {
+            is_forgotten || old == new || old.merge(new, Merge::Join) == *old
+        };
+        self.objects.includes(&new.objects, covers)
             && self.fates.join(&new.fates) == self.fates
             && self.fills_garbage >= new.fills_garbage
     }
@@ -161,7 +166,7 @@ impl Memory {
         freed: &FixedBitSet,
         values: &mut [Value],
     ) {
-        blur(&mut self.objects, written);
+        overwrite(setting, &mut self.objects, written);
         if !freed.is_disjoint(&setting.effects.heap) {
             let mut heap = freed.clone();
             heap.intersect_with(&setting.effects.heap);

@@ -5,6 +5,7 @@ use parfix_ir::FunctionId;
 
 use crate::calls::Callee;
 use crate::code::Register;
+use crate::setting::Leak;
 use crate::{Check, CheckSet};
 
 #[derive(Default)]
@@ -15,6 +16,23 @@ pub(crate) struct Trace {
     pub alarms: Vec<Alarm>,
     /// By position.
     pub calls: Vec<(u32, Callee)>,
+    /// Those that the solve did not know of.
+    pub leaks: Vec<Leak>,
+    pub fork: Fork,
+    /// The positions of the calls with several callees, of which input is not known to choose one.
+    pub guessed_calls: Vec<u32>,
+}
+
+/// Why executions leave a block by several ways, from the best reason to the worst.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fork {
+    /// Each run of the block takes one way, or input chooses.
+    #[default]
+    Real,
+    /// Executions that were kept apart before, in this routine or a callee, each take their own.
+    Inherited,
+    /// The analysis cannot rule a way out, although perhaps no execution takes it.
+    Guessed,
 }
 
 /// The outcomes of the checks at one position.
@@ -54,6 +72,16 @@ pub(crate) enum Detail {
         index: Offset,
         length: u64,
     },
+    /// An access outside a member array or a row of this size.
+    Member {
+        size: Size,
+        offset: Offset,
+        bytes: Size,
+    },
+    /// The length of a variable-length array.
+    Length(Offset),
+    /// A place that the program says is never reached.
+    Unreachable,
     /// The pointer is one that the analysis lost track of.
     UnknownTarget,
     Unterminated(ObjectId),
@@ -92,6 +120,8 @@ pub(crate) enum Assumption {
     UnknownCode,
     Thread,
     UnknownFormat,
+    /// A loop whose iteration did not come to rest.
+    AbandonedLoop,
 }
 
 impl Trace {
@@ -101,6 +131,9 @@ impl Trace {
         self.reached = self.reached.max(other.reached);
         self.verdicts.extend(other.verdicts);
         self.calls.extend(other.calls);
+        self.guessed_calls.extend(other.guessed_calls);
+        self.leaks.extend(other.leaks);
+        self.fork = self.fork.max(other.fork);
         let is_new = |alarm: &Alarm| {
             self.alarms
                 .iter()
@@ -109,6 +142,20 @@ impl Trace {
         let new: Vec<Alarm> = other.alarms.into_iter().filter(is_new).collect();
         self.alarms.extend(new);
     }
+
+    /// Adds an assumption that no step has made.
+    pub(crate) fn assume(&mut self, position: u32, assumption: Assumption) {
+        let (check, detail) = (Check::Assumption, Detail::Assumed(assumption));
+        let set = [check].into_iter().collect();
+        self.verdicts.push(Verdicts {
+            position,
+            checked: set,
+            failing: set,
+            ..Verdicts::default()
+        });
+        self.alarms.push(Alarm { position, check, subject: None, detail });
+    }
+
     /// Combines the verdicts of paths that ran the same steps: a failure is certain only if it is on
     /// each of them.
     pub(crate) fn combine_paths(&mut self) {

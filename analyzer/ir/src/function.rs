@@ -58,6 +58,8 @@ pub struct Body {
     pub slots: Vec<Slot>,
     /// The control-flow graph.
     pub blocks: Vec<Block>,
+    /// Whether an optimiser made it, which may run operations where the source does not.
+    pub optimized: bool,
 }
 
 /// A temporary or a promoted local.
@@ -87,8 +89,10 @@ pub struct Slot {
     /// The source variable that it holds.
     pub source: Option<SourceVariable>,
     /// Whether [`Op::Allocate`](crate::Op::Allocate) creates it, each time anew. Its shape is then
-    /// that of one element, and no operand names it.
+    /// that of one element, and only a release names it.
     pub dynamic: bool,
+    /// Whether it is a variable-length array, which needs an element. A block of `alloca` does not.
+    pub is_array: bool,
 }
 
 /// Straight-line code.

@@ -52,8 +52,18 @@ pub enum Op {
     Cast { to: Var, cast: Cast, value: Operand },
     /// Chooses by an `i1`.
     Select { to: Var, condition: Operand, then: Operand, otherwise: Operand },
-    /// Pointer arithmetic: `base + bytes + Σ index × scale`.
-    Offset { to: Var, base: Operand, bytes: i64, indices: Box<[Index]> },
+    /// Pointer arithmetic: `base + bytes + Σ index × scale`. On the way it enters `members`, the
+    /// outermost first. It takes `base` to lie in a struct of `view` bytes, if that is not 0.
+    Offset {
+        to: Var,
+        base: Operand,
+        bytes: i64,
+        indices: Box<[Index]>,
+        members: Box<[Member]>,
+        view: u32,
+    },
+    /// Requires a lane of a vector to be below `lanes`.
+    Lane { index: Operand, lanes: u64 },
     /// Reads a value of the type of `to`. An atomic load counts as volatile. `known` holds that
     /// very value already, from an earlier access.
     Load { to: Var, address: Operand, access: Access, known: Option<Operand> },
@@ -65,8 +75,8 @@ pub enum Op {
     Fill { destination: Operand, byte: Operand, bytes: Operand },
     /// Creates a dynamic slot of `count` elements, an unsigned number.
     Allocate { to: Var, slot: SlotId, count: Operand },
-    /// Ends the scope of the slot that `address` names. Pointers to it dangle from here on, and an
-    /// operand that names it later means its next life.
+    /// Ends the scope of the slot that `address` names, which may be dynamic. Pointers to it dangle
+    /// from here on, and an operand that names it later means its next life.
     Release { address: Operand },
     /// Calls a function. An `invoke` ends its block, before [`Terminator::Invoked`].
     Call(Box<Call>),
@@ -109,7 +119,9 @@ pub enum Overflow {
     Signed,
     /// The unsigned one, as far as is known: leaving it is defined.
     Unsigned,
-    /// Neither: the compiler made this operation, or it asks for wraparound.
+    /// That of one object: it is the difference of two pointers.
+    Object,
+    /// None: the compiler made this operation, or it asks for wraparound.
     Ignored,
 }
 
@@ -134,6 +146,8 @@ pub enum FloatOp {
     Add,
     Sub,
     Mul,
+    /// A product that the next addition may take without rounding.
+    FusedMul,
     Div,
     Rem,
 }
@@ -171,11 +185,22 @@ pub struct Index {
     pub value: Operand,
     /// The size of an element.
     pub scale: i64,
-    /// The length of the array type that it indexes. `None` for plain pointer arithmetic, and for
-    /// an array that ends its struct, which may be longer than its type says.
+    /// The length of the array type that it indexes. `None` for plain pointer arithmetic.
     pub length: Option<u64>,
-    /// The length of such a last array. It holds unless the struct was given extra room.
-    pub trailing_length: Option<u64>,
+}
+
+/// A part of an object that bounds the pointers derived from it: an array in a struct, a row of an
+/// array, or an inner struct that ends with an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Member {
+    /// How much of the [`Op::Offset`]'s `bytes` leads to its start.
+    pub bytes: i64,
+    /// How many of the indices do.
+    pub indices: u32,
+    /// Its size.
+    pub size: u32,
+    /// Whether it ends its struct, which may have been given extra room.
+    pub is_last: bool,
 }
 
 /// How memory is read or written.
@@ -214,6 +239,8 @@ pub enum Fault {
     DivisionByZero,
     SignedOverflow,
     ShiftCount,
+    /// A signed `<<` that loses bits, which gcc and clang define.
+    ShiftOverflow,
 }
 
 /// The end of a block.

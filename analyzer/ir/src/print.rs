@@ -145,15 +145,17 @@ impl Names<'_> {
             }
             Op::Cast { cast, .. } => format!("{cast:?} "),
             Op::Select { .. } => "Select ".to_owned(),
-            Op::Offset { bytes, indices, .. } => {
+            Op::Offset { bytes, indices, members, .. } => {
                 for (text, index) in operands[1..].iter_mut().zip(indices) {
-                    let trailing = index.trailing_length.map(|length| format!(" of {length}+"));
-                    let length = index.length.map(|length| format!(" of {length}")).or(trailing);
+                    let length = index.length.map(|length| format!(" of {length}"));
                     *text += &format!("*{}{}", index.scale, length.unwrap_or_default());
                 }
                 operands.insert(1, bytes.to_string());
+                let member = |m: &crate::Member| format!("in {}{}", m.size, when(m.is_last, "+"));
+                operands.extend(members.iter().map(member));
                 "Offset ".to_owned()
             }
+            Op::Lane { lanes, .. } => format!("Lane of {lanes}, "),
             Op::Load { access, .. } => memory("Load", access),
             Op::Store { access, .. } => memory("Store", access),
             Op::Copy { .. } => "Copy ".to_owned(),

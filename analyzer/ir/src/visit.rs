@@ -34,6 +34,7 @@ macro_rules! visit_operands {
             | Op::Cast { value: a, .. }
             | Op::Allocate { count: a, .. }
             | Op::Release { address: a }
+            | Op::Lane { index: a, .. }
             | Op::VaStart { list: a }
             | Op::VaArg { list: a, .. } => $visit(a),
             Op::Binary { left: a, right: b, .. }
@@ -90,6 +91,7 @@ macro_rules! results {
             | Op::Copy { .. }
             | Op::Fill { .. }
             | Op::Release { .. }
+            | Op::Lane { .. }
             | Op::VaStart { .. }
             | Op::Fault(_) => $($borrow)+ [],
         }

@@ -103,9 +103,10 @@ impl<'a> Unit<'a> {
             (Operator::Binary(BinaryOp::Sub), &[base, amount]) => {
                 add(base, amount.constant()?.wrapping_neg())
             }
-            (Operator::Address(ty), [base, indices @ ..]) => {
-                add(*base, Path::new(self.layout(), ty, false, indices)?.constant()?.into())
-            }
+            (Operator::Address(ty), [base, indices @ ..]) => add(
+                *base,
+                Path::new(self.layout(), ty, Default::default(), indices)?.constant()?.into(),
+            ),
             _ => None,
         }
     }

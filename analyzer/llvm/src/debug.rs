@@ -186,6 +186,15 @@ impl<'a, 'u> Debug<'a, 'u> {
         Ok(self.scopes.get_mut(&key).expect("it was just inserted"))
     }
 
+    pub(crate) fn has_places(&self) -> bool {
+        !self.scopes.is_empty()
+    }
+
+    /// Whether some code that has been placed so far is optimised.
+    pub(crate) fn is_optimized(&self) -> bool {
+        self.scopes.values().any(|scope| scope.optimized)
+    }
+
     /// Once a whole function has been placed: the extents of those of `scopes` that are blocks in
     /// one file. There are none if code was moved or inlined, since places then say nothing of time.
     pub(crate) fn block_extents<T: Copy + Eq + Hash>(

@@ -1,65 +1,123 @@
 //! The offsets that the indices of a `getelementptr` stand for.
 
-use parfix_ir::{Index, Operand};
+use parfix_ir::{Index, Member, Operand};
 
 use crate::syntax::layout::Layout;
 use crate::syntax::types::{Parts, Ty};
 
 /// The way from a pointer to a part of what it points to.
+#[derive(Default)]
 pub(crate) struct Path {
     pub(crate) bytes: i64,
     /// The variable indices, and constant ones that leave their array.
     pub(crate) indices: Vec<Index>,
-    /// Whether it ends at the last field of a struct.
-    pub(crate) trailing: bool,
+    /// The parts that it enters and that bound the result.
+    pub(crate) members: Vec<Member>,
+    /// The size of the first struct whose field it selects, or 0.
+    pub(crate) view: u32,
+    /// Where it ends.
+    pub(crate) end: Position,
+}
+
+/// How what a pointer leads to lies in the type around it. Clang takes one step per instruction, so
+/// the next step needs this of the one before.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Position {
+    /// Its size. A step from a type of another size follows a cast, or goes into a union.
+    size: u64,
+    /// Whether more of the type around it follows.
+    is_inner: bool,
+    is_field: bool,
+    /// Whether it is an array that is a field, and so has its bounds already.
+    is_member_array: bool,
+    /// Whether it is an element, and perhaps not the first.
+    is_later_element: bool,
 }
 
 impl Path {
-    /// Follows `indices` through `ty`. `trailing` says that the pointer is to a last field already.
+    /// Follows `indices` through `ty`, which lies at `start`.
     pub(crate) fn new(
         layout: &Layout,
         ty: &Ty,
-        trailing: bool,
+        start: Position,
         indices: &[Operand],
     ) -> Option<Path> {
-        let mut path = Path { bytes: 0, indices: Vec::new(), trailing };
+        let size = layout.size(ty);
+        let end = match start {
+            Position { is_field: true, is_inner, .. } if size < start.size => {
+                Position { size, is_field: true, is_inner, ..Position::default() }
+            }
+            _ if size == start.size => start,
+            _ => Position { size, ..Position::default() },
+        };
+        let mut path = Path { end, ..Path::default() };
         let Some((&first, rest)) = indices.split_first() else { return Some(path) };
-        path.step(first, layout.size(ty), None);
-        path.trailing &= first.constant() == Some(0);
+        if first.constant() != Some(0) {
+            path.element(first, size, None);
+        }
         let mut ty = ty;
         for &index in rest {
-            match ty.parts()? {
+            ty = match ty.parts()? {
                 Parts::Struct(fields) => {
-                    let field = usize::try_from(index.constant()?).ok()?;
-                    let (offset, field_type) = fields.get(field)?;
-                    path.bytes = path.bytes.wrapping_add(*offset as i64);
-                    path.trailing = field + 1 == fields.len();
-                    ty = field_type;
+                    path.field(layout, fields.get(usize::try_from(index.constant()?).ok()?..)?)?
                 }
                 Parts::Array(length, element) | Parts::Vector(length, element) => {
-                    // Clang may put padding after an array of 0 or 1 that ends its struct.
-                    path.step(index, layout.size(element), (*length > 1).then_some(*length));
-                    path.trailing = false;
-                    ty = element;
+                    // The first row of an array also stands for them all.
+                    let stands_for_all = index.constant() == Some(0) && !path.end.is_later_element;
+                    if *length > 1 && !path.end.is_member_array && !stands_for_all {
+                        path.enter(path.end.is_field && !path.end.is_inner);
+                    }
+                    path.element(index, layout.size(element), (*length > 1).then_some(*length));
+                    element
                 }
-            }
+            };
         }
         Some(path)
     }
 
-    fn step(&mut self, value: Operand, scale: u64, length: Option<u64>) {
-        let scale = scale as i64;
+    /// Selects the first of `fields`, which are the last ones of their struct.
+    fn field<'t>(&mut self, layout: &Layout, fields: &'t [(u64, Ty)]) -> Option<&'t Ty> {
+        let ((offset, ty), after) = fields.split_first()?;
+        if self.view == 0 {
+            self.view = u32::try_from(self.end.size).unwrap_or(u32::MAX);
+        }
+        self.bytes = self.bytes.wrapping_add(*offset as i64);
+        // An array of 0 or 1 asks for extra room. Clang may put padding after it.
+        let is_short = matches!(ty.parts(), Some(Parts::Array(..=1, _)));
+        let is_last = after.is_empty() || is_short && matches!(after, [(_, ty)] if is_bytes(ty));
+        let is_inner = self.end.is_inner || !is_last;
+        let (size, is_member_array) =
+            (layout.size(ty), matches!(ty.parts(), Some(Parts::Array(..))));
+        self.end =
+            Position { size, is_inner, is_field: true, is_member_array, is_later_element: false };
+        match ty.parts() {
+            Some(Parts::Array(..)) if is_short && is_last => {}
+            Some(Parts::Array(..)) => self.enter(!is_inner),
+            // A pointer to it will not show that its last array has no room to spare.
+            Some(Parts::Struct(_)) if is_inner && ends_with_array(ty) => self.enter(false),
+            _ => {}
+        }
+        Some(ty)
+    }
+
+    /// Bounds the result by the part that the path has come to.
+    fn enter(&mut self, is_last: bool) {
+        if let Ok(size @ 1..) = i32::try_from(self.end.size) {
+            let (bytes, indices) = (self.bytes, self.indices.len() as u32);
+            self.members.push(Member { bytes, indices, size: size as u32, is_last });
+        }
+    }
+
+    fn element(&mut self, value: Operand, size: u64, length: Option<u64>) {
+        let is_later_element = value.constant() != Some(0);
+        self.end = Position { size, is_inner: true, is_later_element, ..Position::default() };
+        let scale = size as i64;
         match value.constant() {
             Some(index) if length.is_none_or(|length| (0..length.into()).contains(&index)) => {
                 self.bytes = self.bytes.wrapping_add((index as i64).wrapping_mul(scale));
             }
             _ if scale == 0 => {}
-            _ => self.indices.push(Index {
-                value,
-                scale,
-                length: length.filter(|_| !self.trailing),
-                trailing_length: length.filter(|_| self.trailing),
-            }),
+            _ => self.indices.push(Index { value, scale, length }),
         }
     }
 
@@ -83,4 +141,17 @@ pub(crate) fn displaced(base: Operand, bytes: i64) -> Option<Operand> {
         }
         _ => None,
     }
+}
+
+fn is_bytes(ty: &Ty) -> bool {
+    matches!(ty, Ty::Int(8)) || matches!(ty.parts(), Some(Parts::Array(_, Ty::Int(8))))
+}
+
+fn ends_with_array(mut ty: &Ty) -> bool {
+    while let Some(Parts::Struct(fields)) = ty.parts()
+        && let Some((_, last)) = fields.last()
+    {
+        ty = last;
+    }
+    matches!(ty.parts(), Some(Parts::Array(2.., _)))
 }

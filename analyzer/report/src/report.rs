@@ -215,3 +215,13 @@ impl Display for Location<'_> {
         if column == 0 { Ok(()) } else { write!(f, ":{column}") }
     }
 }
+
+/// What a failure that ends its executions hides, if anything.
+pub(crate) fn unchecked_note(finding: &Finding) -> Option<String> {
+    let lines = match finding.unchecked_lines {
+        0 => return None,
+        1 => "1 line after it is".to_owned(),
+        lines => format!("{lines} lines after it are"),
+    };
+    Some(format!("no execution gets past this, so {lines} not checked"))
+}

@@ -69,6 +69,8 @@ pub(crate) struct Verdict<'a> {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) call_path: Vec<Site<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unchecked_lines: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) key: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) programs: Vec<u32>,

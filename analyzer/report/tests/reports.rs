@@ -26,7 +26,15 @@ fn at(line: u32, column: u32) -> Option<Place> {
 
 fn finding(place: Option<Place>, status: Status) -> Finding {
     let (function, message) = ("f".to_owned(), "index 4 is past the end".to_owned());
-    Finding { place, function, check: Check::BufferOverflow, status, message, call_path: vec![] }
+    Finding {
+        place,
+        function,
+        check: Check::BufferOverflow,
+        status,
+        message,
+        call_path: vec![],
+        unchecked_lines: 0,
+    }
 }
 
 impl Sample {

@@ -146,3 +146,37 @@ fn a_long_cycle_of_calls_is_not_solved_once_for_each_member() {
     let instructions: u32 = costliest.split_whitespace().nth(1).unwrap().parse().unwrap();
     assert!(instructions < 100, "{costliest}");
 }
+
+#[test]
+fn an_error_says_how_many_lines_it_leaves_unchecked() {
+    let source = "int g;\nstatic void after(void) {\ng = 3;\n}\nstatic void fail(int *p) {\n*p = 1;\ng = 1;\n}\n\
+                  int main(void) {\nfail(0);\nafter();\nreturn g;\n}";
+    let sandbox = Sandbox::new(&[("a.c", source)]);
+    let report = sandbox.parfix("analyze a.c --format json").exits(1).json();
+    assert_eq!(report["findings"][0]["unchecked_lines"], 6);
+    assert!(sandbox.parfix("analyze a.c").stdout.contains("6 lines after it are not checked"));
+}
+
+#[test]
+fn optimised_code_gets_no_error() {
+    let source = "int table[4];\nint at = 4;\nint main(void) { return table[at]; }";
+    let sandbox = Sandbox::new(&[("a.c", source)]);
+    sandbox.parfix("analyze a.c").exits(1);
+    sandbox.shell("${PARFIX_CLANG:-clang} -O2 -g -S -emit-llvm a.c").exits(0);
+    sandbox.parfix("analyze a.ll").exits(0);
+    sandbox.parfix("analyze a.ll --fail-on warning").exits(1);
+}
+
+#[test]
+fn a_loop_that_does_not_stabilise_is_abandoned_soundly() {
+    // Each round passes the input on by one variable.
+    let declarations: String = (0..450).map(|n| format!("int v{n} = 1;")).collect();
+    let copies: String = (1..450).rev().map(|n| format!("v{n} = v{};", n - 1)).collect();
+    let source = format!(
+        "int getchar(void);\nint main(void) {{ {declarations}\n\
+         while (getchar() > 0) {{ {copies} v0 = getchar(); }}\nreturn 1 / v449; }}"
+    );
+    let text = Sandbox::new(&[("a.c", &source)]).parfix("analyze a.c").stdout;
+    assert!(text.contains("this loop of `main` did not stabilise"), "{text}");
+    assert!(text.contains("warning[division-by-zero]"), "{text}");
+}

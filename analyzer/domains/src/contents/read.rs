@@ -49,6 +49,20 @@ impl Contents {
         found
     }
 
+    /// The stretches of `range` whose bytes may never have been written, in order.
+    pub fn garbage_in(&self, range: Range<i64>) -> Vec<Range<i64>> {
+        let mut found: Vec<Range<i64>> = Vec::new();
+        self.stretches(range, |part, fill| {
+            match found.last_mut() {
+                _ if !fill.may_be_garbage() => {}
+                Some(last) if last.end == part.start => last.end = part.end,
+                _ => found.push(part),
+            }
+            true
+        });
+        found
+    }
+
     /// The first offset in `range` whose byte may be zero, and the first whose byte must be.
     pub fn find_zero(&self, range: Range<i64>) -> (Option<i64>, Option<i64>) {
         let (mut possible, mut certain) = (None, None);
@@ -160,7 +174,7 @@ impl Contents {
                 match (&mut value.scalar, &cell.value.scalar) {
                     (Scalar::Int(all), Scalar::Int(one))
                         if cell.value.uninitialized == 0
-                            && !cell.value.suspect
+                            && value.input.is_none()
                             && value.argc == ArgcLink::None =>
                     {
                         *all = all.join(one)

@@ -90,7 +90,7 @@ impl Solver<'_> {
             let called = members.iter_mut().zip(called).filter_map(|(m, call)| Some((m, call?)));
             setting.executor.map(called.collect::<Vec<_>>(), |(member, (routine, mut entry))| {
                 if !exact && routines.len() > SMALL_CYCLE {
-                    memory::blur(&mut entry.objects, &footprint.written);
+                    memory::overwrite(setting, &mut entry.objects, &footprint.written);
                 }
                 let thresholds =
                     if exact { setting.code(routine).bounds.of_recursion() } else { &[] };

@@ -6,11 +6,11 @@ use triomphe::Arc;
 
 use super::{Cycle, Entry, digest};
 use crate::Check;
-use crate::code::Assertion;
+use crate::code::{Assertion, Code};
 use crate::interpret::Output;
-use crate::setting::{RoutineId, Setting};
+use crate::setting::{Leak, RoutineId, Setting};
 use crate::state::State;
-use crate::trace::{Alarm, Detail, Verdicts};
+use crate::trace::{Alarm, Detail, Fork, Verdicts};
 
 /// The traces of the last run of each block. Its calls lead only to contexts of its own fixpoint,
 /// so no provisional result can be reached from a final one.
@@ -22,6 +22,10 @@ pub(crate) struct Record {
     pub alarms: Vec<Alarm>,
     /// By position.
     pub calls: Vec<(u32, Callee)>,
+    pub leaks: Vec<Leak>,
+    /// For each exit of each block in turn: why it is taken, if it is.
+    pub ways: Box<[Option<Fork>]>,
+    pub guessed_calls: Vec<u32>,
     /// By block, if invariants are wanted.
     pub states: Vec<Option<State>>,
     /// Of its states, if a fingerprint is wanted.
@@ -79,6 +83,9 @@ impl Record {
             verdicts: Vec::with_capacity(count(|output| output.trace.verdicts.len())),
             alarms: Vec::with_capacity(count(|output| output.trace.alarms.len())),
             calls: Vec::with_capacity(count(|output| output.trace.calls.len())),
+            leaks: Vec::new(),
+            guessed_calls: Vec::new(),
+            ways: ways(setting.code(routine), &outputs),
             states: Vec::new(),
             digest: 0,
             is_complete: false,
@@ -92,6 +99,8 @@ impl Record {
             record.verdicts.extend(trace.verdicts);
             record.alarms.extend(trace.alarms);
             record.calls.extend(trace.calls);
+            record.guessed_calls.extend(trace.guessed_calls);
+            record.leaks.extend(trace.leaks);
         }
         record.is_complete = record.calls.iter().all(|call| call.1.is_complete());
         if setting.options.fingerprint {
@@ -132,6 +141,15 @@ impl Record {
             });
         }
     }
+}
+
+fn ways(code: &Code, outputs: &[Output]) -> Box<[Option<Fork>]> {
+    let mut ways = Vec::with_capacity(code.blocks.iter().map(|block| block.exits.len()).sum());
+    for (block, Output { exits, trace, .. }) in code.blocks.iter().zip(outputs) {
+        let is_taken = |exit: usize| exits.get(exit).is_some_and(|edge| edge.is_reached);
+        ways.extend((0..block.exits.len()).map(|exit| is_taken(exit).then_some(trace.fork)));
+    }
+    ways.into()
 }
 
 impl Drop for Record {

@@ -1,5 +1,6 @@
 //! The fixpoint of one routine in one context, as a problem for the runtime.
 
+use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -16,6 +17,7 @@ use crate::interpret::{Output, run_block};
 use crate::relations::counter;
 use crate::setting::Schedule;
 use crate::state::{Edge, State};
+use crate::trace::Assumption;
 
 struct Flow<'a> {
     activation: &'a Activation<'a>,
@@ -27,6 +29,8 @@ struct Flow<'a> {
     splits: bool,
     /// Sorted by head: the rounds that were run one by one when its loop was last entered.
     unrolled: Vec<(usize, Mutex<Vec<Run>>)>,
+    /// The heads of the loops that did not stabilise.
+    abandoned: Mutex<BTreeSet<usize>>,
     steps: AtomicU64,
 }
 
@@ -48,8 +52,18 @@ pub(super) fn solve<'a>(
     };
     unrolled.sort_unstable_by_key(|entry| entry.0);
     let (splits, steps) = (split || allocates, AtomicU64::new(0));
-    let mut flow =
-        Flow { activation, code, schedule, start, keeps_states, splits, unrolled, steps };
+    let abandoned = Mutex::default();
+    let mut flow = Flow {
+        activation,
+        code,
+        schedule,
+        start,
+        keeps_states,
+        splits,
+        unrolled,
+        abandoned,
+        steps,
+    };
     let solution = match setting.executor.solve(&schedule.plan, &flow) {
         Ok(solution) => solution,
         Err(error) => {
@@ -59,6 +73,9 @@ pub(super) fn solve<'a>(
     let (mut states, mut outputs): (Vec<_>, Vec<_>) =
         solution.into_parts().take(code.blocks.len()).unzip();
     flow.add_unrolled(&mut states, &mut outputs);
+    for &head in flow.abandoned.get_mut().unwrap_or_else(PoisonError::into_inner).iter() {
+        outputs[head].trace.assume(code.blocks[head].end, Assumption::AbandonedLoop);
+    }
     activation.solver.count_work(routine, *flow.steps.get_mut());
     let mut returns: SmallVec<[Return; 1]> = SmallVec::new();
     for mut returned in flow.returns(&mut outputs) {
@@ -223,6 +240,10 @@ impl Problem for Flow<'_> {
     }
 
     fn widen(&self, head: usize, ordinal: u32, state: &mut State, next: &State) {
+        if ordinal >= widening::LAST_ROUND {
+            self.abandoned.lock().unwrap_or_else(PoisonError::into_inner).insert(head);
+            return state.forget(next);
+        }
         widening::widen(self.code, self.schedule.thresholds(head), head, ordinal, state, next);
     }
 

@@ -6,7 +6,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use parfix_domains::relational::Relations;
-use parfix_domains::{ArgcLink, Contents, Fill, Int, Object, Size, Value};
+use parfix_domains::{ArgcLink, Contents, Fill, Input, Int, Object, Size, Value};
 use runtime::{Flow, Graph, Lattice, Plan};
 
 use super::gather::{join_by_callee, join_each};
@@ -100,7 +100,7 @@ impl Solver<'_> {
             memory::blur(objects, &setting.effects.unknown.written);
         }
         let mut any_time = setting.initial.clone();
-        memory::blur(&mut any_time, &setting.effects.all.written);
+        memory::overwrite(setting, &mut any_time, &setting.effects.all.written);
         let first = if setting.options.all_exported { Some(&any_time) } else { objects.as_ref() };
         let entries = setting.roots.entries.iter().filter_map(|&routine| Some((routine, first?)));
         let mut roots = Vec::new();
@@ -162,11 +162,15 @@ fn plan(setting: &Setting) -> Plan {
 fn start(setting: &Setting, routine: RoutineId, objects: Objects) -> Entry {
     let function = setting.function(routine);
     let address = |object: LibraryObject| Value::from(setting.site(object.site()).address);
-    let argc = Value { argc: ArgcLink::Equal, ..Int::range(32, 1, (1 << 24) - 1).into() };
+    let argc = Value {
+        argc: ArgcLink::Equal,
+        input: Some(Input::new(0)),
+        ..Int::range(32, 1, (1 << 24) - 1).into()
+    };
     let of_main = [argc, address(LibraryObject::Arguments), address(LibraryObject::TextList)];
     let known = of_main.into_iter().filter(|_| function.name == "main");
     let arguments = known
-        .chain(std::iter::repeat(Value::ANY))
+        .chain((1..).map(|number| Value { input: Some(Input::new(number)), ..Value::ANY }))
         .take(function.signature.parameters.len())
         .collect();
     let anything = || {

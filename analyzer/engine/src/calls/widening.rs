@@ -12,6 +12,9 @@ use crate::state::State;
 const MEMORY_THRESHOLD_ROUNDS: u32 = 3;
 /// From this widening on, whatever still grows becomes unknown.
 const SATURATION_ROUND: u32 = 30;
+/// A loop that still grows at this widening is abandoned. Each round after saturation makes
+/// something unknown, so it takes a chain of hundreds of copies, or a fault in a domain.
+pub(super) const LAST_ROUND: u32 = 400;
 
 pub(super) fn widen(
     code: &Code,

@@ -7,17 +7,14 @@
 mod assertions;
 mod bounds;
 mod builder;
-mod context;
 mod fillings;
 mod liveness;
 mod partition;
 mod returns;
 
-use std::sync::OnceLock;
-
 use fixedbitset::FixedBitSet;
 use parfix_domains::relational::Relations;
-use parfix_ir::{BlockId, Body, Op, Operand, Terminator, Type, Var};
+use parfix_ir::{BinaryOp, BlockId, Body, Cast, Index, Op, Operand, Terminator, Type, Var};
 use runtime::Graph;
 use wpo::Wto;
 
@@ -51,7 +48,6 @@ pub(crate) struct Code {
     /// A loop deeper than this resumes from its last state, and does not start afresh. One deeper by
     /// two more is not narrowed either. Otherwise a nest would cost exponential time.
     pub restart_depth: usize,
-    contextual: OnceLock<FixedBitSet>,
 }
 
 pub(crate) struct Block {
@@ -157,14 +153,7 @@ impl Code {
             catches,
             watched,
             restart_depth,
-            contextual: OnceLock::new(),
         }
-    }
-
-    /// The positions that read values from the calling context. Few functions are ever asked.
-    pub(crate) fn contextual(&self, body: &Body, is_main: bool, models: &Models) -> &FixedBitSet {
-        self.contextual
-            .get_or_init(|| context::contextual_positions(body, is_main, &self.blocks, models))
     }
 
     /// Whether an edge enters a loop elsewhere than at its head.
@@ -188,6 +177,30 @@ impl Block {
     /// The operation that assigns the register of `operand` in this block.
     pub(crate) fn definition(&self, operand: &Operand) -> Option<&Op> {
         Some(&self.steps[self.registers[operand.var()?.index()].step? as usize].op)
+    }
+
+    /// The `p` of an `op` that adds to a base what was computed from `p - base`. An obstack aligns
+    /// its pointers so, from a null base.
+    pub(crate) fn rebased(&self, op: &Op) -> Option<&Operand> {
+        let Op::Offset { base, indices, .. } = op else { return None };
+        let [Index { value, scale: 1, .. }] = &indices[..] else { return None };
+        let address = |side| match self.definition(side)? {
+            Op::Cast { cast: Cast::PointerToInt, value, .. } => Some(value),
+            _ => None,
+        };
+        let mut value = value;
+        for _ in 0..6 {
+            value = match self.definition(value)? {
+                Op::Binary { op: BinaryOp::Sub, left, right, .. }
+                    if address(right) == Some(base) =>
+                {
+                    return address(left);
+                }
+                Op::Binary { op: BinaryOp::Add | BinaryOp::Sub | BinaryOp::And, left, .. } => left,
+                _ => return address(value).filter(|_| *base == Operand::Null),
+            };
+        }
+        None
     }
 
     pub(crate) fn type_of(&self, operand: &Operand, body: &Body) -> Type {

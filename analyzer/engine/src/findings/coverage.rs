@@ -43,13 +43,16 @@ pub(super) fn join<'l>(lines: impl IntoIterator<Item = &'l Line>) -> Vec<Line> {
     lines
 }
 
+/// Whether no context reaches the line of a place.
+pub(super) fn is_dead(lines: &[Line], place: &Place) -> bool {
+    lines
+        .binary_search_by_key(&(place.file, place.line), |l| (l.file, l.line))
+        .is_ok_and(|at| !lines[at].reached)
+}
+
 /// One finding for each stretch of a function's lines that no context reaches.
 pub(super) fn dead_code(setting: &Setting, reached: &[&[u32]], lines: &[Line]) -> Vec<Finding> {
-    let is_dead = |place: &Place| {
-        lines
-            .binary_search_by_key(&(place.file, place.line), |l| (l.file, l.line))
-            .is_ok_and(|at| !lines[at].reached)
-    };
+    let is_dead = |place: &Place| is_dead(lines, place);
     let mut findings = Vec::new();
     for (id, body, code) in definitions(setting) {
         let function = &setting.program.functions[id];
@@ -63,6 +66,7 @@ pub(super) fn dead_code(setting: &Setting, reached: &[&[u32]], lines: &[Line]) -
                 status,
                 message,
                 call_path: Vec::new(),
+                unchecked_lines: 0,
             });
         };
         if reached[id][0] == 0 {

@@ -1,104 +1,187 @@
 //! Telling errors from failures that may only look certain.
 //!
-//! A function is often given a null pointer or a short buffer together with other values that keep
-//! it from using them. Where the analysis cannot see that, the use is reached and fails for certain,
-//! although no real execution gets there. A branch is *in doubt* if it tests values from the calling
-//! context, and both its ways were taken.
+//! A failure is certain where every execution that gets there fails. But perhaps none does, and the
+//! analysis merely could not rule the way out. So think of a game: input chooses the way at a real
+//! fork, and an opponent does at a guessed one. A failure is an error if input can force its way to
+//! it, in its routine and in each caller.
+
+use std::cell::RefCell;
 
 use fixedbitset::FixedBitSet;
+use parfix_ir::Terminator;
+use rustc_hash::FxHashMap;
 
-use crate::Check;
-use crate::calls::{Record, Visit};
+use crate::calls::{Callee, Record, Visit};
+use crate::code::Code;
 use crate::setting::Setting;
-use crate::trace::Alarm;
+use crate::trace::Fork;
 
-/// Whether a failure that is certain in the context of `visit` is reported as an error.
-///
-/// It always is if its values do not depend on the context. Otherwise it is not if it lies behind a
-/// branch in doubt, and either other contexts pass or summarised calls have blurred the values.
-pub(super) fn is_credible(
-    setting: &Setting,
-    visits: &[Visit],
-    visit: usize,
-    alarm: &Alarm,
-    others_pass: bool,
-) -> bool {
-    let record = visits[visit].record;
-    let assertions = &setting.code(record.routine).assertions;
-    // Such an assertion only says that its place should not be reached.
-    let marks_dead_code =
-        assertions.iter().any(|a| a.position == alarm.position && a.unconditional);
-    let blurred = setting.budget.summarises();
-    let contextual = alarm.check == Check::Assertion
-        || setting.contextual(record.routine).contains(alarm.position as usize);
-    if !contextual || !(others_pass || blurred || marks_dead_code) {
-        return true;
-    }
-    let calls =
-        || std::iter::successors(visits[visit].caller, |&(caller, _)| visits[caller].caller);
-    let callees = |(caller, position): (usize, u32)| {
-        let here = visits[caller].record.calls.iter().filter(move |call| call.0 == position);
-        here.map(|call| call.1.routine())
-    };
-    // The rounds of an unrolled loop are contexts to the analysis, but one call to the reader.
-    let is_repeated = |call| {
-        callees(call)
-            .enumerate()
-            .any(|(at, routine)| callees(call).take(at).any(|earlier| earlier == routine))
-    };
-    if others_pass && calls().any(is_repeated) {
-        return false;
-    }
-    let is_doubtful = |call: (usize, u32)| {
-        callees(call).any(|routine| Some(routine) != callees(call).next())
-            || others_pass && is_behind_doubt(setting, visits[call.0].record, call.1)
-    };
-    !(is_behind_doubt(setting, record, alarm.position) || blurred && calls().any(is_doubtful))
+/// Callees are followed this deep. Below that they are taken to guess.
+const MAX_DEPTH: u32 = 24;
+
+pub(super) struct Judge<'j> {
+    setting: &'j Setting<'j>,
+    visits: &'j [Visit<'j>],
+    /// By record and question: the answers so far.
+    answers: RefCell<FxHashMap<(*const Record, Question), bool>>,
 }
 
-/// Whether a branch in doubt leads both to `position` and past it to a return.
-fn is_behind_doubt(setting: &Setting, record: &Record, position: u32) -> bool {
-    let (code, contextual) = (setting.code(record.routine), setting.contextual(record.routine));
-    let returning = &setting.returning[setting.routines[record.routine].function.index()];
-    let target = code.block_at(position);
-    // The tests of an assertion are its condition, which is known to fail.
-    let own = code
-        .assertions
-        .iter()
-        .find(|a| a.position == position && !a.unconditional)
-        .map_or(&[][..], |a| &a.tests);
-    let mut leads_there = FixedBitSet::with_capacity(code.blocks.len());
-    leads_there.insert(target);
-    for block in code
-        .order
-        .vertices()
-        .rev()
-        .filter(|&b| b != target && record.reached[b] > code.blocks[b].end)
-    {
-        let mut taken = code.blocks[block]
-            .exits
-            .iter()
-            .map(|exit| exit.target)
-            .filter(|&next| record.reached[next] > 0);
-        let leads =
-            |next: usize| leads_there.contains(next) && !code.order.is_back_edge(block, next);
-        if !taken.clone().any(leads) {
-            continue;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Question {
+    Reaches(u32),
+    Returns,
+    Guesses,
+}
+
+impl<'j> Judge<'j> {
+    pub(super) fn new(setting: &'j Setting<'j>, visits: &'j [Visit<'j>]) -> Judge<'j> {
+        Judge { setting, visits, answers: RefCell::default() }
+    }
+
+    /// Whether a failure that is certain in the context of `visit` is reported as an error.
+    /// `others_pass` says whether some context passes the same check.
+    pub(super) fn is_credible(&self, visit: usize, position: u32, others_pass: bool) -> bool {
+        let visits = self.visits;
+        let mut calls = std::iter::successors(visits[visit].caller, |call| visits[call.0].caller);
+        let is_forced = |(visit, position): (usize, u32)| {
+            let record = visits[visit].record;
+            !self.setting.body(record.routine).optimized
+                && self.ask(record, Question::Reaches(position), 0)
+        };
+        let is_plain = |(caller, position): (usize, u32)| {
+            let record = visits[caller].record;
+            let routines = || callees(record, position).map(Callee::routine);
+            // The rounds of an unrolled loop are contexts to the analysis, but one call to the reader.
+            let is_repeated =
+                routines().enumerate().any(|(at, r)| routines().take(at).any(|e| e == r));
+            !(record.guessed_calls.contains(&position) || others_pass && is_repeated)
+        };
+        is_forced((visit, position)) && calls.all(|call| is_plain(call) && is_forced(call))
+    }
+
+    fn ask(&self, record: &Record, question: Question, depth: u32) -> bool {
+        let key = (std::ptr::from_ref(record), question);
+        if let Some(&answer) = self.answers.borrow().get(&key) {
+            return answer;
         }
-        // The test of a loop that ends before the target only delays it.
-        let delays = |next: usize| {
-            code.order.head(block).is_some_and(|head| {
-                code.order.contains(head, next) && !code.order.contains(head, target)
+        let code = self.setting.code(record.routine);
+        let answer = match question {
+            _ if depth > MAX_DEPTH => question == Question::Guesses,
+            Question::Reaches(position) => {
+                self.can_force(record, &[(code.block_at(position), position)], depth)
+            }
+            Question::Returns => {
+                let ends = code.blocks.iter().enumerate().filter(|&(number, block)| {
+                    matches!(block.terminator, Terminator::Return(_))
+                        && record.reached[number] > block.end
+                });
+                let ends: Vec<_> = ends.map(|(number, block)| (number, block.end)).collect();
+                self.can_force(record, &ends, depth)
+            }
+            Question::Guesses => self.guessing_blocks(record, depth).next().is_some(),
+        };
+        self.answers.borrow_mut().insert(key, answer);
+        answer
+    }
+
+    /// The blocks with a guessed fork, in themselves or in a callee.
+    fn guessing_blocks(&self, record: &Record, depth: u32) -> impl Iterator<Item = usize> {
+        let code = self.setting.code(record.routine);
+        let own = ways(code, record).filter(|way| way.2 == Fork::Guessed).map(|way| way.0);
+        let calls = record.calls.iter().filter(move |(_, callee)| match callee {
+            Callee::Inlined(callee) => self.ask(callee, Question::Guesses, depth + 1),
+            other => !matches!(other, Callee::Deferred(_)),
+        });
+        own.chain(calls.map(|call| code.block_at(call.0)))
+    }
+
+    /// Whether input can force its way from the start to one of `targets`, each a block and a
+    /// position in it. A loop that holds no target is taken to end.
+    fn can_force(&self, record: &Record, targets: &[(usize, u32)], depth: u32) -> bool {
+        let code = self.setting.code(record.routine);
+        let mut next = vec![Vec::new(); code.blocks.len()];
+        let mut forks = vec![Fork::Real; code.blocks.len()];
+        for (block, to, fork) in ways(code, record) {
+            next[block].push(to);
+            forks[block] = fork;
+        }
+        // Executions that were kept apart may owe that to any guess that can come before.
+        if forks.contains(&Fork::Inherited) {
+            let mut later = FixedBitSet::with_capacity(next.len());
+            let mut work: Vec<usize> = self.guessing_blocks(record, depth).collect();
+            while let Some(block) = work.pop() {
+                work.extend(next[block].iter().filter(|_| !later.contains(block)));
+                later.insert(block);
+                if forks[block] == Fork::Inherited {
+                    forks[block] = Fork::Guessed;
+                }
+            }
+        }
+        let is_target = |block: usize| targets.iter().any(|target| target.0 == block);
+        let gets_through = |block: usize| {
+            let end = targets.iter().find(|t| t.0 == block).map_or(code.blocks[block].end, |t| t.1);
+            let calls =
+                record.calls.iter().filter(|c| (code.blocks[block].start..end).contains(&c.0));
+            calls.into_iter().all(|call| {
+                callees(record, call.0).any(|callee| match callee {
+                    Callee::Inlined(callee) => self.ask(callee, Question::Returns, depth + 1),
+                    _ => true,
+                })
             })
         };
-        let passes = |next: usize| !leads(next) && !delays(next) && returning.contains(next);
-        if contextual.contains(code.blocks[block].end as usize)
-            && !own.contains(&block)
-            && taken.any(passes)
-        {
-            return true;
+        // Shrinks to the blocks from which the opponent can neither leave the set nor go round a
+        // loop that holds the target.
+        let mut allowed: FixedBitSet = (0..next.len()).filter(|&b| record.reached[b] > 0).collect();
+        allowed.grow(next.len());
+        let mut has_asked_callees = false;
+        loop {
+            let mut forced = FixedBitSet::with_capacity(next.len());
+            let is_won = |block: usize, forced: &FixedBitSet| {
+                let ways = || next[block].iter().copied();
+                let only_delays = |to: usize| {
+                    let heads =
+                        std::iter::successors(code.order.head(block), |&h| code.order.parent(h));
+                    let mut shared = heads.filter(|&head| code.order.contains(head, to));
+                    allowed.contains(to)
+                        && shared.next().is_some_and(|head| {
+                            targets.iter().all(|target| !code.order.contains(head, target.0))
+                        })
+                };
+                is_target(block)
+                    || ways().any(|to| forced.contains(to))
+                        && (forks[block] != Fork::Guessed
+                            || ways().all(|to| forced.contains(to) || only_delays(to)))
+            };
+            let mut grew = true;
+            while std::mem::take(&mut grew) {
+                for block in code.order.vertices().rev() {
+                    if allowed.contains(block) && !forced.contains(block) && is_won(block, &forced)
+                    {
+                        forced.insert(block);
+                        grew = true;
+                    }
+                }
+            }
+            if !forced.contains(0) {
+                return false;
+            } else if forced != allowed {
+                allowed = forced;
+            } else if std::mem::replace(&mut has_asked_callees, true) {
+                return true;
+            } else {
+                forced.ones().filter(|&b| !gets_through(b)).for_each(|block| allowed.remove(block));
+            }
         }
-        leads_there.insert(block);
     }
-    false
+}
+
+/// The edges that a context takes, and why.
+fn ways(code: &Code, record: &Record) -> impl Iterator<Item = (usize, usize, Fork)> {
+    let blocks = code.blocks.iter().enumerate();
+    let edges = blocks.flat_map(|(from, block)| block.exits.iter().map(move |e| (from, e.target)));
+    edges.zip(&record.ways).filter_map(|((from, to), fork)| Some((from, to, (*fork)?)))
+}
+
+fn callees(record: &Record, position: u32) -> impl Iterator<Item = &Callee> {
+    record.calls.iter().filter(move |call| call.0 == position).map(|call| &call.1)
 }

@@ -107,6 +107,19 @@ impl Wording<'_> {
                     count(Size::exact(length), "element")
                 )
             }
+            (_, Detail::Member { size, offset, bytes }) => format!(
+                "an access of {} at offset {offset} {} outside its member array or row, which has {}",
+                count(bytes, "byte"),
+                self.either("goes", "may go"),
+                count(size, "byte")
+            ),
+            (_, Detail::Length(length)) => format!(
+                "the length of the array is {length}, and {} positive",
+                self.either("is not", "may not be")
+            ),
+            (_, Detail::Unreachable) => {
+                format!("this place is declared unreachable, and {is} reached")
+            }
             (_, Detail::Unterminated(id)) => format!(
                 "the string in {} {} no terminator",
                 object(id),
@@ -330,6 +343,10 @@ impl Wording<'_> {
             Assumption::Thread => {
                 "this starts a thread, and interference between threads is not modelled".to_owned()
             }
+            Assumption::AbandonedLoop => format!(
+                "this loop of `{}` did not stabilise, so from here on any value and any memory is assumed",
+                self.names.setting.function(self.names.routine).source_name
+            ),
             Assumption::UnknownFormat => {
                 "the format is assumed to fit its arguments, and to have no `%n`".to_owned()
             }

@@ -6,32 +6,51 @@ mod invariants;
 mod message;
 mod names;
 mod tally;
+mod unchecked;
 
 use parfix_ir::{Body, FunctionId, Place};
 use rustc_hash::FxHashSet;
 
 use crate::calls::{Solved, Visit, Walk, fingerprint};
 use crate::code::Code;
-use crate::setting::Setting;
+use crate::setting::{Leak, Setting};
 use crate::{Analysis, CallStep, Check, Finding, Status};
 use tally::{Draft, Found, Witness, choose_drafts};
 
 /// Findings are worded in batches of this many, side by side.
 const BATCH: usize = 256;
 
-pub(crate) fn collect<'r>(setting: &'r Setting<'r>, solved: &'r Solved) -> Analysis {
-    let unit = |routine| solved.units[setting.groups.of(routine)].as_ref();
-    let constructors = solved.constructors.iter().map(|(routine, cycle)| (*routine, cycle));
-    let roots = constructors
-        .chain(solved.roots.iter().filter_map(|&routine| Some((routine, unit(routine)?))));
-    let mut merged = FxHashSet::default();
-    let visits = Walk::new(setting, roots).finish(
-        |_| {},
-        |routine, _| {
-            merged.insert(&setting.function(routine).source_name);
-            unit(routine)
-        },
-    );
+/// The contexts of a fixpoint.
+pub(crate) struct Contexts<'r> {
+    visits: Vec<Visit<'r>>,
+    /// The names of the functions that were solved once for several callers.
+    merged: FxHashSet<&'r String>,
+}
+
+impl<'r> Contexts<'r> {
+    pub(crate) fn new(setting: &'r Setting<'r>, solved: &'r Solved) -> Contexts<'r> {
+        let unit = |routine| solved.units[setting.groups.of(routine)].as_ref();
+        let constructors = solved.constructors.iter().map(|(routine, cycle)| (*routine, cycle));
+        let roots = constructors
+            .chain(solved.roots.iter().filter_map(|&routine| Some((routine, unit(routine)?))));
+        let mut merged = FxHashSet::default();
+        let visits = Walk::new(setting, roots).finish(
+            |_| {},
+            |routine, _| {
+                merged.insert(&setting.function(routine).source_name);
+                unit(routine)
+            },
+        );
+        Contexts { visits, merged }
+    }
+
+    pub(crate) fn leaks(&self) -> Vec<Leak> {
+        self.visits.iter().flat_map(|visit| &visit.record.leaks).copied().collect()
+    }
+}
+
+pub(crate) fn collect<'r>(setting: &'r Setting<'r>, contexts: Contexts<'r>) -> Analysis {
+    let Contexts { visits, merged } = contexts;
     let mut of_function: Vec<Vec<usize>> = vec![Vec::new(); setting.codes.len()];
     for (number, visit) in visits.iter().enumerate() {
         of_function[setting.routines[visit.record.routine].function.index()].push(number);
@@ -43,12 +62,14 @@ pub(crate) fn collect<'r>(setting: &'r Setting<'r>, solved: &'r Solved) -> Analy
 
     let coverage = coverage::join(found.iter().flat_map(|found| &found.lines));
     let drafts = choose_drafts(&ranks, &found);
-    let word = |batch: &[&Draft]| {
-        batch.iter().map(|draft| word(setting, &visits, draft)).collect::<Vec<_>>()
+    let reached: Vec<&[u32]> = found.iter().map(|found| &found.reached[..]).collect();
+    let finding = |draft: &&Draft| {
+        let unchecked_lines = unchecked::count(setting, &visits, &reached, &coverage, draft);
+        Finding { unchecked_lines, ..word(setting, &visits, draft) }
     };
+    let word = |batch: &[&Draft]| batch.iter().map(finding).collect::<Vec<_>>();
     let mut dead = Vec::new();
     if setting.options.checks.contains(Check::DeadCode) {
-        let reached: Vec<&[u32]> = found.iter().map(|found| &found.reached[..]).collect();
         dead = coverage::dead_code(setting, &reached, &coverage);
     }
     let mut findings = Vec::with_capacity(drafts.len() + dead.len());
@@ -95,7 +116,7 @@ fn word(setting: &Setting, visits: &[Visit], draft: &Draft) -> Finding {
                 let cause =
                     message::explain(setting, visits[visit].record.routine, alarm, is_certain);
                 if is_certain && status != Status::Error {
-                    format!("{cause}, if this call path can get here")
+                    format!("{cause}, if an execution can get here")
                 } else {
                     cause
                 }
@@ -103,6 +124,7 @@ fn word(setting: &Setting, visits: &[Visit], draft: &Draft) -> Finding {
             None => message::proved(draft.check).to_owned(),
         },
         call_path,
+        unchecked_lines: 0,
     }
 }
 

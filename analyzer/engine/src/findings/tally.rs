@@ -6,7 +6,8 @@ use std::cmp::Reverse;
 use parfix_ir::{Body, FunctionId, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{coverage, doubt, rank};
+use super::doubt::Judge;
+use super::{coverage, rank};
 use crate::calls::Visit;
 use crate::code::Code;
 use crate::setting::Setting;
@@ -132,6 +133,7 @@ fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[us
             passed[position] = passed[position] | verdicts.checked.without(verdicts.certain);
         }
     }
+    let judge = Judge::new(setting, visits);
     for &visit in numbers {
         let record = visits[visit].record;
         let certain: Vec<_> =
@@ -143,13 +145,7 @@ fn tally<'r>(setting: &Setting, code: &Code, visits: &[Visit<'r>], numbers: &[us
                 .iter()
                 .any(|verdicts| verdicts.position == position && verdicts.certain.contains(check));
             let is_error = is_certain
-                && doubt::is_credible(
-                    setting,
-                    visits,
-                    visit,
-                    alarm,
-                    passed[position as usize].contains(check),
-                );
+                && judge.is_credible(visit, position, passed[position as usize].contains(check));
             let witness = Witness {
                 alarm,
                 status: if is_error { Status::Error } else { Status::Warning },

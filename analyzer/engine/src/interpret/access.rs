@@ -77,7 +77,8 @@ impl<'a> Interpreter<'a> {
         let pointer = &address.pointer;
         let alive =
             pointer.targets.only().is_some_and(|id| id.age() != Age::Dead) && !pointer.dangling;
-        if !(alive && pointer.null == Nullness::Never && i64::from(pointer.valid) >= bytes.hi) {
+        let fits = i64::from(pointer.valid) >= bytes.hi && !pointer.fits_member(bytes).may_fail;
+        if !(alive && pointer.null == Nullness::Never && fits) {
             return self.doubtful_access(frame, address, bytes);
         }
         self.pass_access(address.subject);
@@ -110,6 +111,7 @@ impl<'a> Interpreter<'a> {
         let Some(pointer) = self.check_bounds(frame, &address, pointer, bytes, empty)? else {
             return Some(nothing);
         };
+        let pointer = self.check_member(frame, &address, pointer, bytes)?;
         if let Some(register) = address.subject.filter(|_| bytes.lo > 0) {
             self.refine_pointer(frame, &Operand::Var(register), pointer)?;
         }
@@ -160,8 +162,8 @@ impl<'a> Interpreter<'a> {
         let known_to_fit = i64::from(pointer.valid) >= bytes.hi
             || address.subject.is_some() && self.proved.contains(&address.subject);
         let least = bytes.lo.max(1);
-        let mut passed =
-            Pointer { valid: pointer.valid.max(least.min(u32::MAX.into()) as u32), ..pointer };
+        let valid = pointer.valid.max(least.min(u32::MAX.into()) as u32);
+        let mut passed = Pointer { valid, wraps: false, ..pointer };
         if pointer.unknown {
             let fits = Truth { may_hold: true, may_fail: !known_to_fit };
             self.check(Check::BufferOverflow, fits, address.subject, || Detail::UnknownTarget);

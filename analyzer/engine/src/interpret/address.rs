@@ -22,6 +22,7 @@ impl Interpreter<'_> {
             Scalar::Pointer(p)
                 if !p.targets.is_empty()
                     && p.null == Nullness::Never
+                    && !p.wraps
                     && value.uninitialized == 0 =>
             {
                 Some(p)

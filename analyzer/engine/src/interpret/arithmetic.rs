@@ -47,7 +47,7 @@ impl Interpreter<'_> {
         {
             (result, fits) = (Some(between.into()), Truth::of(true));
         }
-        if op == Sub && overflow == Overflow::Ignored {
+        if overflow == Overflow::Object {
             self.check_difference(&a, &b);
         }
         if matches!(op, SignedDiv | UnsignedDiv | SignedRem | UnsignedRem) {
@@ -58,6 +58,8 @@ impl Interpreter<'_> {
             self.check(Check::ShiftCount, y.is_shift_count(), right.var(), operands);
         }
         let counted = !shifts || !y.is_shift_count().may_fail;
+        // gcc and clang define a constant shifted into the sign bit, and macros for limits rely on it.
+        fits.may_hold |= op == ShiftLeft && left.var().is_none();
         if overflow == Overflow::Signed && counted || matches!(op, SignedDiv | SignedRem) {
             self.check(Check::SignedOverflow, fits, None, operands);
         } else if overflow == Overflow::Signed {
@@ -157,10 +159,11 @@ impl Interpreter<'_> {
     pub(super) fn fault(&mut self, fault: Fault) -> Option<()> {
         let check = match fault {
             Fault::DivisionByZero => Check::DivisionByZero,
-            Fault::SignedOverflow => Check::SignedOverflow,
+            Fault::SignedOverflow | Fault::ShiftOverflow => Check::SignedOverflow,
             Fault::ShiftCount => Check::ShiftCount,
         };
-        self.check(check, Truth::of(false), None, || Detail::Plain);
+        let holds = Truth { may_hold: fault == Fault::ShiftOverflow, may_fail: true };
+        self.check(check, holds, None, || Detail::Plain);
         (fault != Fault::DivisionByZero).then_some(())
     }
 
@@ -177,6 +180,7 @@ impl Interpreter<'_> {
             FloatOp::Add => a.apply(Arithmetic::Add, &b, bits),
             FloatOp::Sub => a.apply(Arithmetic::Sub, &b, bits),
             FloatOp::Mul => a.apply(Arithmetic::Mul, &b, bits),
+            FloatOp::FusedMul => a.fused_product(&b, bits),
             FloatOp::Div => a.divide(&b, bits),
             FloatOp::Rem => Float::TOP,
         })
@@ -239,7 +243,7 @@ impl Interpreter<'_> {
             Cast::FloatToFloat => value.to_float().round(bits).into(),
             Cast::Reinterpret => Value::ANY,
         };
-        Value { uninitialized: garbage, suspect: value.suspect, ..result }
+        Value { uninitialized: garbage, ..result }
     }
 
     /// The initialised pointers in a value, which may be an integer.

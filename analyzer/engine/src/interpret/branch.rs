@@ -1,12 +1,14 @@
 //! The ends of blocks, and `select`.
 
-use parfix_domains::{Int, Value};
+use parfix_domains::{Input, Int, Truth, Value};
 use parfix_ir::{BlockId, Op, Operand, Terminator};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Frame, Interpreter};
+use crate::Check;
 use crate::calls::{Return, class_of};
 use crate::state::{Reached, State};
+use crate::trace::{Detail, Fork};
 
 /// The ways out of a wide switch are worked out side by side, in batches of this many.
 const WAYS: usize = 12;
@@ -19,6 +21,7 @@ impl Interpreter<'_> {
                 self.exit(frame, block.exit_to(target.index()))
             }
             Terminator::Any(_) => {
+                self.output.trace.fork = Fork::Guessed;
                 (0..block.exits.len()).for_each(|exit| self.exit(frame.clone(), exit))
             }
             Terminator::Branch { condition, then, otherwise } => {
@@ -43,6 +46,10 @@ impl Interpreter<'_> {
                     memory: frame.memory,
                     relations,
                 });
+            }
+            // One without a place is the compiler's own, and needs no proof.
+            Terminator::Unreachable if self.body.blocks[self.number].place.is_some() => {
+                self.check(Check::Assertion, Truth::of(false), None, || Detail::Unreachable);
             }
             Terminator::Resume | Terminator::Unreachable => {}
         }
@@ -96,8 +103,19 @@ impl Interpreter<'_> {
         }
         let ways = chosen.into_iter().enumerate().filter_map(|(exit, set)| Some((exit, set?)));
         let ways: SmallVec<[(usize, Int); 2]> = ways.collect();
+        let is_free = |input: &Input| {
+            ways.len() > 1 && (int.bits() == 1 || cases.iter().all(|case| input.allows(case.0)))
+        };
+        let input = self.value(&frame, selector).input.filter(is_free);
+        let before = input.map(|input| (input, frame.registers.clone()));
+        if ways.len() > 1 && input.is_none() {
+            self.output.trace.fork = Fork::Guessed;
+        }
         let go = |this: &Self, mut frame: Frame, &(exit, values): &(usize, Int)| {
             this.refine_int(&mut frame, selector, values)?;
+            if let Some((input, before)) = &before {
+                this.spend_input(&mut frame, selector, *input, before);
+            }
             Some((exit, this.state_at(frame, exit)))
         };
         if ways.len() >= 2 * WAYS {

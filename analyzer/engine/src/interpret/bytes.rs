@@ -1,15 +1,14 @@
-//! Reading and writing scalars, and the lives of slots.
+//! Reading and writing scalars.
 
 use parfix_domains::{
-    Age, Contents, Fill, Length, Nullness, Object, ObjectId, Offset, Pointer, Scalar, Sign, Size,
-    Truth, Value,
+    Age, Fill, Length, Nullness, Object, Offset, Scalar, Sign, Size, Truth, Value,
 };
-use parfix_ir::{Access, BinaryOp, Op, Operand, SlotId, Type};
+use parfix_ir::{Access, Operand, Type};
 
 use super::access::is_null_terminated;
+use super::forks::is_outside_text;
 use super::{Address, Frame, Interpreter};
 use crate::Check;
-use crate::fates::{DIES, Fates};
 use crate::memory;
 use crate::points_to::NodeId;
 use crate::trace::Detail;
@@ -21,12 +20,14 @@ pub(crate) struct Spot {
     pub strong: bool,
     /// How many bytes of the object are known to start there.
     pub room: i64,
+    /// The most bytes that its member has from there.
+    pub limit: i64,
 }
 
 impl Spot {
     /// The lengths that fit in `object`.
     pub(crate) fn clip(&self, object: &Object, length: Length) -> Length {
-        let hi = length.hi.min(object.size.hi - self.at.lo());
+        let hi = length.hi.min(object.size.hi - self.at.lo()).min(self.limit);
         match length.lo >= hi {
             true => Length::exact(hi),
             false => Length { hi: hi - hi % length.unit.max(1) as i64, ..length },
@@ -52,7 +53,7 @@ impl Interpreter<'_> {
         }
         let fresh = self.fresh_load(frame, address, access)?;
         Some(match (known.scalar, fresh.scalar) {
-            _ if known.uninitialized != 0 || fresh.suspect => fresh,
+            _ if known.uninitialized != 0 => fresh,
             (Scalar::Int(a), Scalar::Int(b))
                 if a.bits() == b.bits() && fresh.uninitialized == 0 =>
             {
@@ -76,7 +77,12 @@ impl Interpreter<'_> {
         let value = self.read(frame, &address, access.bytes);
         let ty = self.result_type(frame);
         Some(match (value.scalar, ty) {
-            _ if access.volatile => Value { uninitialized: value.uninitialized, ..Value::ANY },
+            (_, Type::Int(8)) if is_outside_text(&address.pointer) => {
+                Value { input: self.input(), ..value }
+            }
+            _ if access.volatile => {
+                Value { uninitialized: value.uninitialized, input: self.input(), ..Value::ANY }
+            }
             (Scalar::Int(int), Type::Int(bits)) if bits != int.bits() => {
                 let uninitialized = value.uninitialized & Value::all_bits(bits.into());
                 Value { uninitialized, ..int.resize(bits, Sign::Unsigned).into() }
@@ -91,24 +97,18 @@ impl Interpreter<'_> {
     pub(super) fn store(
         &mut self,
         frame: &mut Frame,
-        address: &Operand,
+        place: &Operand,
         operand: &Operand,
         access: Access,
     ) -> Option<()> {
-        let in_frame = matches!(address, Operand::Slot { .. });
-        let address = self.scalar_access(frame, address, access)?;
+        let in_frame = matches!(place, Operand::Slot { .. });
+        let address = self.scalar_access(frame, place, access)?;
         self.check_writable(&address, true);
-        // A bit-field is put back among neighbours that may be garbage.
-        let merges_bits = matches!(
-            self.block.definition(operand),
-            Some(Op::Binary { op: BinaryOp::And | BinaryOp::Or, .. })
-        );
-        let is_use = !in_frame && !merges_bits && self.loses_garbage(&address);
-        let mut value = match is_use {
+        let mut value = self.value(frame, operand);
+        if !in_frame && self.stores_garbage(frame, place, &address, operand, access.bytes) {
             // The copy itself is no fault, so it is never an error.
-            true => self.one_of(false, |this| this.settled(frame, operand)),
-            false => self.value(frame, operand),
-        };
+            value = self.one_of(false, |this| this.settled(frame, operand));
+        }
         frame.memory.fills_garbage |= self.block.fills && value.uninitialized != 0 && !in_frame;
         match value.scalar {
             Scalar::Int(int) if u32::from(int.bits()) != 8 * access.bytes => {
@@ -134,25 +134,10 @@ impl Interpreter<'_> {
         operand: &Operand,
         access: Access,
     ) -> Option<Address> {
-        self.check_indices(frame, operand)?;
         let address = self.address(frame, operand);
         let address = self.access(frame, address, Size::exact(access.bytes.into()))?;
         self.check_alignment(&address, access.align);
         Some(address)
-    }
-
-    /// Whether garbage that is written at an address would be lost track of, so that writing it must
-    /// count as its use. A summary and an unknown pointer both say that what they write is initialised,
-    /// and an object that is kept out of the state takes in no write.
-    pub(super) fn loses_garbage(&self, to: &Address) -> bool {
-        let is_own =
-            |id: &ObjectId| id.age() == Age::Recent && self.routine.locals.contains(&id.site());
-        let is_fixed = |id: &ObjectId| self.setting.site(id.site()).fixed.is_some();
-        let budget = &self.setting.budget;
-        to.pointer.unknown
-            || to.pointer.targets.as_slice().iter().any(is_fixed)
-            || (budget.summarises() || budget.is_detached(self.activation.routine))
-                && !to.pointer.targets.as_slice().iter().all(is_own)
     }
 
     /// What a checked address holds.
@@ -219,6 +204,7 @@ impl Interpreter<'_> {
         });
         let strong = pointer.targets.only().is_some_and(|id| id.age() == Age::Recent)
             && pointer.null == Nullness::Never;
+        let limit = pointer.member_room().filter(|&room| room >= least).unwrap_or(Size::MAX);
         for &id in pointer.targets.as_slice() {
             let objects = &mut frame.memory.objects;
             let Some(at) =
@@ -227,7 +213,7 @@ impl Interpreter<'_> {
                 continue;
             };
             objects.update(id, |object| {
-                change(object, &Spot { at, strong, room: pointer.valid.into() })
+                change(object, &Spot { at, strong, room: pointer.valid.into(), limit })
             });
         }
     }
@@ -240,30 +226,5 @@ impl Interpreter<'_> {
             memory::blur(objects, sets.crowd());
         }
         memory::blur_each(objects, sets.named_sites(set).iter().copied());
-    }
-
-    /// Ends the scope of a slot. Its object stays, for when the scope is entered again.
-    pub(super) fn release(&self, frame: &mut Frame, address: &Operand) {
-        let Operand::Slot { slot, .. } = *address else { return };
-        let site = self.routine.slot_site(slot);
-        let death = Fates::one(ObjectId::new(site, Age::Recent), DIES);
-        if self.setting.site(site).outlives {
-            memory::rename(self.setting, &mut frame.memory.objects, &death, |_| true);
-        }
-        death.rename_values(&mut frame.registers);
-    }
-
-    pub(super) fn allocate_slot(&mut self, frame: &mut Frame, slot: SlotId, count: &Operand) {
-        let (lo, hi) = self.used_int(frame, count).unsigned();
-        let element = u128::from(self.body.slot(slot).shape.bytes);
-        let size = Size::range(lo.saturating_mul(element), hi.saturating_mul(element));
-        let object = Object::new(size, Contents::filled(Fill::GARBAGE, self.setting.big_endian()));
-        let id = frame.memory.allocate(
-            self.setting,
-            self.routine.slot_site(slot),
-            object,
-            &mut frame.registers,
-        );
-        frame.registers.push(Pointer::to(id, 0, size.lo as u64).into());
     }
 }

@@ -1,6 +1,6 @@
 //! Calls: finding the callees, checking that they fit, and calls that leave the program.
 
-use parfix_domains::{Age, Nullness, ObjectId, Pointer, Truth, Value};
+use parfix_domains::{Age, Nullness, ObjectId, Pointer, Size, Truth, Value};
 use parfix_ir::{Call, FunctionId, Op, Operand, Terminator, Type};
 use smallvec::{SmallVec, smallvec};
 
@@ -11,7 +11,7 @@ use crate::code::CallStep;
 
 use crate::memory;
 use crate::setting::{CallSite, Callee, Footprint, SiteKind};
-use crate::trace::{Assumption, Detail};
+use crate::trace::{Assumption, Detail, Fork};
 
 /// One way in which a call returns.
 pub(crate) struct Outcome {
@@ -43,6 +43,7 @@ impl<'a> Interpreter<'a> {
         {
             let mut thrown = frame.clone();
             self.come_back_abruptly(&mut thrown);
+            self.output.trace.fork = Fork::Guessed;
             self.exit(thrown, self.block.exit_to(unwind.index()));
         }
         let outcomes = match op {
@@ -114,6 +115,13 @@ impl<'a> Interpreter<'a> {
             }
         };
         self.check_call_type(&frame, call, &callees);
+        // It is the caller that reads a struct which is passed by value.
+        for argument in &call.arguments {
+            if let Some(bytes) = argument.by_value {
+                let address = self.address(&frame, &argument.value);
+                self.access(&mut frame, address, Size::exact(bytes))?;
+            }
+        }
         let only = callees.len() + usize::from(leaves) == 1;
         let mut outcomes = Outcomes::new();
         let operands =
@@ -125,7 +133,9 @@ impl<'a> Interpreter<'a> {
                     let apply = |this: &mut Self| {
                         this.call_model(frame, callee.function, model, &operands())
                     };
-                    outcomes.extend(self.one_of(only, apply).unwrap_or_default());
+                    let mut own = self.one_of(only, apply).unwrap_or_default();
+                    self.outcomes_fork = self.mark_input(callee.function, &operands(), &mut own);
+                    outcomes.extend(own);
                 }
                 None => {
                     let outcome = self.call_unknown(
@@ -133,10 +143,11 @@ impl<'a> Interpreter<'a> {
                         &operands(),
                         Assumption::UnknownFunction(callee.function),
                     );
-                    outcomes.extend(
-                        (!self.setting.program.functions[callee.function.index()].no_return)
-                            .then_some(outcome),
-                    );
+                    if !self.setting.program.functions[callee.function.index()].no_return {
+                        let mut own = smallvec![outcome];
+                        self.mark_input(callee.function, &operands(), &mut own);
+                        outcomes.extend(own);
+                    }
                 }
             }
         }
@@ -151,7 +162,12 @@ impl<'a> Interpreter<'a> {
         }
         let routines: SmallVec<[_; 2]> =
             callees.iter().filter_map(|callee| callee.routine).collect();
+        if !only && self.value(&frame, &call.callee).input.is_none() {
+            self.outcomes_fork = Fork::Guessed;
+            self.output.trace.guessed_calls.push(self.verdicts.position);
+        }
         if !routines.is_empty() {
+            self.outcomes_fork = self.outcomes_fork.max(Fork::Inherited);
             let value = |a: &parfix_ir::Argument| match a.must_be_initialized {
                 true => self.settled(&frame, &a.value),
                 false => self.value(&frame, &a.value),

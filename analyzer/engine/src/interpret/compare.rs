@@ -37,6 +37,13 @@ fn same_object(p: &Pointer, q: &Pointer) -> Option<ObjectId> {
     p.targets.only().filter(|object| object.age() == Age::Recent && p.targets == q.targets)
 }
 
+/// Whether two addresses may compare otherwise than their offsets, because one has wrapped around.
+fn may_wrap(a: &Value, b: &Value) -> bool {
+    let wraps =
+        |value: &Value| matches!(&value.scalar, Scalar::Pointer(p) if p.wraps && p.valid == 0);
+    (wraps(a) || wraps(b)) && !a.is_zero() && !b.is_zero()
+}
+
 fn never_null(p: &Pointer, q: &Pointer) -> bool {
     p.null == Nullness::Never && q.null == Nullness::Never
 }
@@ -51,6 +58,7 @@ impl Interpreter<'_> {
     ) -> Option<Value> {
         let (relation, left, right) = normal(predicate, left, right);
         let (a, b) = (self.used(frame, left), self.used(frame, right));
+        let wraps = may_wrap(&a, &b);
         let truth = match self.as_pointers(left, &a, &b) {
             Some((p, q)) => {
                 let orders = !matches!(relation, Relation::Equal | Relation::NotEqual);
@@ -58,11 +66,15 @@ impl Interpreter<'_> {
                     self.check_ordering(&p, &q);
                 }
                 let garbage = a.uninitialized | b.uninitialized != 0;
-                if garbage { Truth::UNKNOWN } else { self.compare_pointers(relation, &p, &q) }
+                if garbage || wraps {
+                    Truth::UNKNOWN
+                } else {
+                    self.compare_pointers(relation, &p, &q)
+                }
             }
             None => a.to_int(self.bits_of(left)).compare(relation, &b.to_int(self.bits_of(left))),
         };
-        let undecided = truth == Truth::UNKNOWN && frame.relations.is_some();
+        let undecided = truth == Truth::UNKNOWN && frame.relations.is_some() && !wraps;
         Int::from_truth(if undecided {
             self.compare_related(frame, relation, left, right)
         } else {
@@ -85,6 +97,9 @@ impl Interpreter<'_> {
             (relation, left, right) => (relation.negated_and_swapped(), right, left),
         };
         let (a, b) = (self.value(frame, left), self.value(frame, right));
+        if may_wrap(&a, &b) {
+            return Some(());
+        }
         let (mut x, y) = if let Some((p, q)) = self.as_pointers(left, &a, &b) {
             if a.uninitialized | b.uninitialized != 0 {
                 return self.assume_of_garbage(frame, relation, (left, right), (&p, &q), fuel);

@@ -54,18 +54,10 @@ impl Interpreter<'_> {
     ) -> Option<()> {
         let length = self.length(frame, bytes);
         let size = Size { lo: length.lo, hi: length.hi };
-        for operand in [source, destination] {
-            // The assignment of a struct that is an element.
-            if let Some(Op::Offset { indices, .. }) = self.block.definition(operand)
-                && indices.last().is_some_and(|index| 0 < size.lo && size.hi <= index.scale)
-            {
-                self.check_indices(frame, operand)?;
-            }
-        }
         let from = self.address(frame, source);
-        let from = self.access(frame, from, size)?;
+        let from = self.bulk_access(frame, from, size)?;
         let to = self.address(frame, destination);
-        let to = self.access(frame, to, size)?;
+        let to = self.bulk_access(frame, to, size)?;
         self.check_writable(&to, size.lo > 0);
         if disjoint {
             // The assignment of a struct to itself is a `memcpy` too.
@@ -83,19 +75,23 @@ impl Interpreter<'_> {
         from: &Address,
         length: Length,
     ) {
-        if self.loses_garbage(to) {
-            let last = from.pointer.offset.hi() + length.hi;
-            let has_garbage = |id: &ObjectId| {
-                self.object(frame, *id).is_some_and(|o| {
-                    o.contents().has_garbage(from.pointer.offset.lo().max(0)..last.min(o.size.hi))
-                })
-            };
-            let culprit = from.pointer.targets.as_slice().iter().copied().find(has_garbage);
-            let holds =
-                Truth { may_hold: true, may_fail: culprit.is_some() || self.hazards(from).garbage };
-            self.check(Check::Uninitialized, holds, from.subject, || {
-                culprit.map_or(Detail::UnknownTarget, Detail::Copied)
-            });
+        let last = from.pointer.offset.hi() + length.hi;
+        let has_garbage = |id: &ObjectId| {
+            self.object(frame, *id).is_some_and(|o| {
+                o.contents().has_garbage(from.pointer.offset.lo().max(0)..last.min(o.size.hi))
+            })
+        };
+        let culprit = from.pointer.targets.as_slice().iter().copied().find(has_garbage);
+        let may_fail = culprit.is_some() || self.hazards(from).garbage;
+        if self.loses_garbage(to)
+            || may_fail && !self.follow_copied_garbage(frame, to, from, length)
+        {
+            self.check(
+                Check::Uninitialized,
+                Truth { may_hold: true, may_fail },
+                from.subject,
+                || culprit.map_or(Detail::UnknownTarget, Detail::Copied),
+            );
         }
         let before = frame.memory.objects.clone();
         let find = |id: &ObjectId| {
@@ -115,7 +111,8 @@ impl Interpreter<'_> {
         self.write(frame, to, length.lo, |object, spot| {
             let copy_of = |source: &&Object| {
                 let at = from.pointer.offset.within(0, source.size.hi - length.lo.max(1))?;
-                let length = Spot { at, ..*spot }.clip(source, spot.clip(object, length));
+                let length =
+                    Spot { at, limit: Size::MAX, ..*spot }.clip(source, spot.clip(object, length));
                 let mut copy = object.clone();
                 copy.copy(&spot.at, (source, &at), length, spot.strong, spot.room);
                 Some(copy)
@@ -138,7 +135,7 @@ impl Interpreter<'_> {
     ) -> Option<()> {
         let fill = Value::from(self.used_int(frame, byte).resize(8, Sign::Unsigned)).bytes();
         let (length, to) = (self.length(frame, bytes), self.address(frame, destination));
-        let to = self.access(frame, to, Size { lo: length.lo, hi: length.hi })?;
+        let to = self.bulk_access(frame, to, Size { lo: length.lo, hi: length.hi })?;
         self.check_writable(&to, length.lo > 0);
         self.fill_bytes(frame, &to, length, fill);
         Some(())

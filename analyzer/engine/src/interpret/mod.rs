@@ -9,11 +9,15 @@ mod call;
 mod compare;
 mod copy;
 mod filled;
+mod forks;
+mod garbage;
 mod inline;
 mod invert;
+mod member;
 mod offset;
 mod overlap;
 mod refine;
+mod slots;
 mod varargs;
 
 use parfix_domains::relational::Relations;
@@ -31,7 +35,7 @@ use crate::memory::Memory;
 use crate::relations;
 use crate::setting::{Routine, Setting};
 use crate::state::{Edge, Reached, State};
-use crate::trace::{Alarm, Detail, Trace, Verdicts};
+use crate::trace::{Alarm, Detail, Fork, Trace, Verdicts};
 
 /// What a block makes of a state.
 #[derive(Default)]
@@ -80,6 +84,8 @@ pub(crate) struct Interpreter<'a> {
     proved: [Option<Register>; 2],
     /// The registers whose garbage this block has reported, and that count as initialised after it.
     reported: SmallVec<[Register; 2]>,
+    /// Why the call at hand has several outcomes.
+    outcomes_fork: Fork,
     /// The checks of the position at hand.
     verdicts: Verdicts,
     output: Output,
@@ -88,7 +94,7 @@ pub(crate) struct Interpreter<'a> {
 /// A value as the program goes on with it, once its use has been checked.
 fn without_garbage(value: Value) -> Value {
     match value {
-        Value { uninitialized: 0, .. } => Value { suspect: false, ..value },
+        Value { uninitialized: 0, .. } => value,
         Value { scalar: Scalar::Pointer(pointer), .. } if pointer.has_address() => pointer.into(),
         _ => Value::ANY,
     }
@@ -107,6 +113,7 @@ pub(crate) fn run_block<'a>(activation: &'a Activation<'a>, number: usize, state
         step: 0,
         proved: [None; 2],
         reported: SmallVec::new(),
+        outcomes_fork: Fork::Real,
         verdicts: Verdicts::default(),
         output: Output::default(),
     };
@@ -121,6 +128,7 @@ pub(crate) fn run_block<'a>(activation: &'a Activation<'a>, number: usize, state
     }
     if is_split {
         interpreter.output.trace.combine_paths();
+        interpreter.note_split(Fork::Inherited);
     }
     interpreter.output
 }
@@ -140,13 +148,16 @@ impl Interpreter<'_> {
                 passed?;
                 continue;
             };
+            self.outcomes_fork = Fork::Real;
             let mut frames = self.call(frame, &step.op, call).into_iter();
+            let fork = self.outcomes_fork;
             self.end();
             // Outcomes stay apart up to the branch that tests the result, so that "it failed" and
             // "it wrote its output" are not mixed up. Few calls of a block decide.
             if call.decides && frames.len() > 1 {
                 frames.for_each(|frame| _ = self.run(index + 1, frame));
                 self.output.trace.combine_paths();
+                self.note_split(fork);
                 return None;
             }
             frame = frames.next()?;
@@ -178,17 +189,17 @@ impl Interpreter<'_> {
             Op::Select { condition, then, otherwise, .. } => {
                 self.select(frame, condition, then, otherwise)?
             }
-            Op::Offset { base, bytes, indices, .. } => {
-                self.checked_offset(frame, base, *bytes, indices)
-            }
+            Op::Offset { .. } => self.checked_offset(frame, op),
             Op::Load { address, access, known, .. } => {
                 self.load(frame, address, *access, known.as_ref())?
             }
             Op::Unknown { .. } => Value::ANY,
+            Op::Lane { index, lanes } => return self.check_lane(frame, index, *lanes),
             Op::Fault(fault) => return self.fault(*fault),
             writing => return self.execute_writing(frame, writing),
         };
-        frame.registers.push(result);
+        let input = result.input.or_else(|| self.input_of(frame, op));
+        frame.registers.push(Value { input, ..result });
         if frame.relations.is_some() { self.relate_result(frame, op) } else { Some(()) }
     }
 
@@ -210,6 +221,14 @@ impl Interpreter<'_> {
         }
         frame.last_write = Some(self.step);
         Some(())
+    }
+
+    /// Notes that executions which were kept apart for this reason have run through the block.
+    fn note_split(&mut self, fork: Fork) {
+        let Output { exits, trace, .. } = &mut self.output;
+        if exits.iter().filter(|edge| edge.is_reached).count() > 1 {
+            trace.fork = trace.fork.max(fork);
+        }
     }
 
     #[inline]
@@ -301,8 +320,8 @@ impl Interpreter<'_> {
         if matches!(operand, Operand::Var(_) | Operand::Uninitialized(_)) {
             let holds = is_initialized(&value);
             self.check(Check::Uninitialized, holds, operand.var(), || Detail::Plain);
-            // In a large program, one doubtful value would otherwise raise an alarm at each of its uses.
-            if holds.may_fail && self.setting.budget.summarises() {
+            // One doubtful value would otherwise raise an alarm at each of its uses.
+            if holds.may_fail {
                 self.reported.extend(operand.var());
             }
         }
@@ -341,8 +360,5 @@ impl Interpreter<'_> {
 #[inline]
 pub(crate) fn is_initialized(value: &Value) -> Truth {
     let garbage = value.uninitialized != 0;
-    Truth {
-        may_hold: !garbage || value.scalar != Scalar::Nothing,
-        may_fail: garbage || value.suspect,
-    }
+    Truth { may_hold: !garbage || value.scalar != Scalar::Nothing, may_fail: garbage }
 }

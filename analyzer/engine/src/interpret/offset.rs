@@ -1,77 +1,17 @@
-//! Pointer arithmetic, and the bounds of arrays within objects.
+//! Pointer arithmetic.
 
 use super::{Frame, Interpreter};
 use crate::Check;
-use crate::setting::{LibraryObject, SiteKind};
+use crate::setting::LibraryObject;
 use crate::trace::Detail;
-use parfix_domains::{Nullness, ObjectId, Offset, Pointer, Scalar, Size, Truth, Value};
-use parfix_ir::{Index, Op, Operand};
+use parfix_domains::{Merge, Nullness, Offset, Pointer, Scalar, Size, Truth, Value};
+use parfix_ir::{Index, Op};
 
 impl Interpreter<'_> {
-    /// Checks the indices of an address against the lengths of their arrays. The bounds of the whole
-    /// object would miss an overflow from one field into the next.
-    pub(super) fn check_indices(&mut self, frame: &mut Frame, address: &Operand) -> Option<()> {
-        let (Some(op @ Op::Offset { indices, bytes: 0.., .. }), Some(register)) =
-            (self.block.definition(address), address.var())
-        else {
-            return Some(());
-        };
-        for index in indices {
-            // A struct on the heap may have been given room for a longer last member.
-            let trailing = index
-                .trailing_length
-                .filter(|_| self.is_declared(&self.value(frame, address).to_pointer()));
-            let Some(length @ 1..) = index.length.or(trailing) else { continue };
-            let int = self.value(frame, &index.value).to_int(self.bits_of(&index.value));
-            let inside = int.within(0, i128::from(length) - 1);
-            if inside == Some(int) || self.leaves_object(frame, address, index, length) {
-                continue;
-            }
-            let detail = || Detail::Index { index: Offset::scaled(&int, 1), length };
-            let holds = Truth { may_hold: inside.is_some(), may_fail: true };
-            self.check(Check::BufferOverflow, holds, index.value.var(), detail);
-            if let Some(inside) = inside {
-                self.refine_int(frame, &index.value, inside)?;
-                self.recompute(frame, op, register);
-            }
-        }
-        Some(())
-    }
-
-    /// Whether a pointer is into a variable that is no plain buffer of bytes.
-    fn is_declared(&self, pointer: &Pointer) -> bool {
-        let shape = |id: &ObjectId| match self.setting.site(id.site()).kind {
-            SiteKind::Global(global) => Some(self.setting.program.globals[global.index()].shape),
-            SiteKind::Slot(routine, slot) => Some(self.setting.body(routine).slot(slot))
-                .filter(|slot| !slot.dynamic)
-                .map(|slot| slot.shape),
-            _ => None,
-        };
-        !pointer.unknown
-            && pointer
-                .targets
-                .as_slice()
-                .iter()
-                .all(|id| shape(id).is_some_and(|shape| shape.element_bytes != Some(1)))
-    }
-
-    /// Whether the array is the whole object, whose own check gives the better message.
-    fn leaves_object(&self, frame: &Frame, address: &Operand, index: &Index, length: u64) -> bool {
-        let pointer = self.value(frame, address).to_pointer();
-        let whole = Size::exact(length.saturating_mul(index.scale.unsigned_abs()));
-        pointer.unknown
-            || pointer.targets.as_slice().iter().all(|&id| self.size_of(frame, id) == whole)
-    }
-
-    pub(super) fn checked_offset(
-        &mut self,
-        frame: &Frame,
-        base: &Operand,
-        bytes: i64,
-        indices: &[Index],
-    ) -> Value {
+    pub(super) fn checked_offset(&mut self, frame: &Frame, op: &Op) -> Value {
+        let Op::Offset { base, indices, .. } = op else { return Value::ANY };
         indices.iter().for_each(|index| _ = self.used(frame, &index.value));
-        let result = self.offset(frame, base, bytes, indices);
+        let result = self.offset(frame, op);
         if self.setting.options.checks.contains(Check::PointerOverflow) {
             let pointer = result.to_pointer();
             let (mut holds, mut detail) = (Truth::default(), Detail::UnknownTarget);
@@ -118,23 +58,30 @@ impl Interpreter<'_> {
     }
 
     /// Pointer arithmetic. Garbage stays garbage until it is used as an address.
-    pub(super) fn offset(
-        &self,
-        frame: &Frame,
-        base: &Operand,
-        bytes: i64,
-        indices: &[Index],
-    ) -> Value {
+    pub(super) fn offset(&self, frame: &Frame, op: &Op) -> Value {
+        let &Op::Offset { ref base, bytes, ref indices, ref members, view, .. } = op else {
+            return Value::ANY;
+        };
         let value = self.value(frame, base);
         if value.scalar == Scalar::Nothing {
             return value;
         }
-        let start = self.to_pointer(&value);
-        let mut pointer = start.moved(&self.displacement(frame, bytes, indices));
+        let start = self.to_pointer(&value).viewed(view);
+        let delta = self.displacement(frame, bytes, indices);
+        let mut pointer = start.moved(&delta);
+        if !members.is_empty() {
+            pointer.member = self.member_after(frame, start, (bytes, indices), members);
+        }
+        // No object is this near to an end of the address space.
+        let margin = 1 << ((8 * self.setting.pointer_bytes()).min(48) - 8);
+        pointer.wraps |= !pointer.targets.is_empty() && delta.hi().max(-delta.lo()) >= margin;
+        if start.null != Nullness::Never && self.block.rebased(op).is_some() {
+            pointer = self.added_to_null(frame, pointer, bytes, &indices[0]);
+        }
         if start.targets.only() == Some(LibraryObject::Arguments.id()) && pointer.offset.lo() >= 0 {
             let size = self.size_of(frame, LibraryObject::Arguments.id());
             let word = self.setting.pointer_bytes();
-            let elements = match indices {
+            let elements = match &indices[..] {
                 [index] if start.offset == Offset::ZERO && index.scale == word.into() => self
                     .value(frame, &index.value)
                     .argc
@@ -147,5 +94,12 @@ impl Interpreter<'_> {
             pointer.valid = pointer.valid.max(room as u32);
         }
         Value { uninitialized: value.uninitialized, ..pointer.into() }
+    }
+
+    /// The result of `base + (p - base)`, where the base may be null. The index is then an address.
+    fn added_to_null(&self, frame: &Frame, sum: Pointer, bytes: i64, index: &Index) -> Pointer {
+        let address = self.to_pointer(&self.value(frame, &index.value));
+        let address = address.moved(&Offset::exact(bytes));
+        sum.addresses().map_or(address, |rest| rest.merge(&address, Merge::Join))
     }
 }

@@ -50,10 +50,11 @@ impl Interpreter<'_> {
         let before = frame.registers[register.index()];
         let old = match (before.scalar, new.scalar) {
             // A machine holds one value even where it is garbage, so a guard on it still counts.
+            // The guard has been reported as its use.
             (Scalar::Int(_) | Scalar::Any, Scalar::Int(int))
                 if before.uninitialized == Value::all_bits(int.bits().into()) =>
             {
-                Value { suspect: true, ..before.to_int(int.bits()).into() }
+                before.to_int(int.bits()).into()
             }
             _ => before,
         };
@@ -174,7 +175,7 @@ impl Interpreter<'_> {
             Op::Cast { cast, value, .. } => {
                 self.cast(frame, *cast, value, self.block.registers[register.index()].ty)
             }
-            Op::Offset { base, bytes, indices, .. } => self.offset(frame, base, *bytes, indices),
+            Op::Offset { .. } => self.offset(frame, op),
             _ => old,
         };
         let scalar = match (old.scalar, new.scalar) {

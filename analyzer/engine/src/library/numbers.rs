@@ -33,7 +33,13 @@ impl Interpreter<'_> {
             Builtin::CountBits => {
                 let int = self.used_int(&frame, operand);
                 let has_one = call.name != "llvm.ctpop" && !int.contains(0);
-                Int::range(call.bits, 0, i128::from(int.bits()) - i128::from(has_one)).into()
+                // `__builtin_clz` and `__builtin_ctz` say by a flag that they are undefined for zero.
+                let flag = call.operands.get(1).and_then(|flag| flag.constant());
+                match !has_one && flag.is_some_and(|flag| flag != 0) {
+                    true => Value::ANY,
+                    false => Int::range(call.bits, 0, i128::from(int.bits()) - i128::from(has_one))
+                        .into(),
+                }
             }
             _ => round(call.name, self.used(&frame, operand).to_float(), call.bits).into(),
         };

@@ -83,6 +83,10 @@ impl<'a> Builder<'a> {
         let result = reader.block.registers.get(reader.sets.len()).map(|origin| origin.ty);
         let wide = result.is_some_and(|ty| self.holds_address(ty));
         match op {
+            Op::Offset { base, .. } if let Some(pointer) = reader.block.rebased(op) => {
+                let (base, pointer) = (self.set(reader, base), self.set(reader, pointer));
+                self.out.graph.union(base, pointer)
+            }
             Op::Assign { value, .. } | Op::Offset { base: value, .. } => self.set(reader, value),
             Op::Cast { cast: Cast::IntToPointer, value, .. } => {
                 let set = self.set(reader, value);

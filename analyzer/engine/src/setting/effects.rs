@@ -4,9 +4,9 @@ use fixedbitset::FixedBitSet;
 use runtime::Executor;
 use triomphe::Arc;
 
-use super::{Groups, RoutineId, SiteKind};
+use super::{Groups, RoutineId, Site, SiteKind};
 use crate::code::Code;
-use crate::points_to::{NodeId, PointsTo, Touch};
+use crate::points_to::{Graph, NodeId, PointsTo, Touch};
 
 /// Sets of sites. Callers share those of their callees where they add nothing.
 #[derive(Clone)]
@@ -40,6 +40,8 @@ pub(crate) struct Effects {
     pub all: Footprint,
     /// What signal handlers write, which may change at any time.
     pub asynchronous: Arc<FixedBitSet>,
+    /// What the routines that may start in any state touch.
+    pub late: FixedBitSet,
     /// The sites on the heap.
     pub heap: FixedBitSet,
     /// The sites that may hold the address of a block or of a local.
@@ -173,6 +175,7 @@ impl Effects {
             unknown: empty.clone(),
             all: empty.clone(),
             asynchronous: empty.written.clone(),
+            late: FixedBitSet::with_capacity(found.sites.len()),
             heap: FixedBitSet::with_capacity(found.sites.len()),
             holders: FixedBitSet::with_capacity(found.sites.len()),
             hazards: Vec::new(),
@@ -213,7 +216,12 @@ impl Effects {
         if found.roots.is_library || direct.iter().any(|own| own.calls_unknown.is_some()) {
             effects.all.add(found, Touch::Unknown, found.escaped, true);
         }
-        effects.find_hazards(found);
+        // The entries of a library may be called again, after any other.
+        let entries = found.roots.entries.iter().copied().filter(|_| found.roots.is_library);
+        for root in found.roots.late().chain(entries) {
+            effects.late.union_with(&effects.of_group[groups.of(root)].touched);
+        }
+        effects.find_hazards(&found.sites, &found.graph);
         effects
     }
 
@@ -251,9 +259,9 @@ impl Effects {
         own
     }
 
-    fn find_hazards(&mut self, found: &PointsTo) {
+    pub(super) fn find_hazards(&mut self, sites: &[Site], graph: &Graph) {
         let of_site = |number: usize| {
-            let site = &found.sites[number];
+            let site = &sites[number];
             Hazards {
                 garbage: site.takes_garbage || site.starts_as_garbage,
                 dead: match site.kind {
@@ -266,16 +274,15 @@ impl Effects {
             let one = of_site(site);
             Hazards { garbage: all.garbage | one.garbage, dead: all.dead | one.dead }
         };
-        let crowd = found.graph.crowd().ones().fold(Hazards::default(), add);
+        let crowd = graph.crowd().ones().fold(Hazards::default(), add);
         let of_set = |node: NodeId| {
-            if found.graph.leader(node) != node {
+            if graph.leader(node) != node {
                 return Hazards::default();
             }
-            let start = if found.graph.has_crowd(node) { crowd } else { Hazards::default() };
-            found.graph.named_sites(node).iter().map(|&site| site as usize).fold(start, add)
+            let start = if graph.has_crowd(node) { crowd } else { Hazards::default() };
+            graph.named_sites(node).iter().map(|&site| site as usize).fold(start, add)
         };
-        let of_leaders: Vec<_> = found.graph.nodes().map(of_set).collect();
-        self.hazards =
-            found.graph.nodes().map(|n| of_leaders[found.graph.leader(n).index()]).collect();
+        let of_leaders: Vec<_> = graph.nodes().map(of_set).collect();
+        self.hazards = graph.nodes().map(|n| of_leaders[graph.leader(n).index()]).collect();
     }
 }

@@ -4,6 +4,7 @@ mod budget;
 mod effects;
 mod groups;
 mod jumps;
+mod leaks;
 mod relays;
 mod routine;
 mod schedule;
@@ -22,6 +23,7 @@ use runtime::Executor;
 pub(crate) use budget::Budget;
 pub(crate) use effects::{Effects, Footprint, Hazards};
 pub(crate) use groups::Groups;
+pub(crate) use leaks::{Leak, Leaks};
 pub(crate) use routine::{CallSite, Callee, Roots, Routine, RoutineId};
 pub(crate) use schedule::Schedule;
 pub(crate) use sites::{LibraryObject, Site, SiteId, SiteKind, StaticSites};
@@ -54,6 +56,7 @@ pub(crate) struct Setting<'a> {
     pub initial: Map<Object>,
     /// Whether the program may leave the "C" locale.
     pub sets_locale: bool,
+    pub leaks: Leaks,
     pub tables: tables::Tables,
     /// By routine, made on first use.
     schedules: Vec<OnceLock<Schedule>>,
@@ -103,6 +106,7 @@ impl<'a> Setting<'a> {
             effects,
             budget: Budget::default(),
             jump_values: OnceLock::new(),
+            leaks: Leaks::default(),
             tables: Default::default(),
             initial,
             sets_locale: program
@@ -113,6 +117,23 @@ impl<'a> Setting<'a> {
         setting.budget = Budget::new(&setting);
         statistics.phases.push(("pointer analysis", start.elapsed()));
         Ok(setting)
+    }
+
+    /// Takes in the leaks that a solve has found, before the next.
+    pub(crate) fn add_leaks(&mut self, leaks: &[Leak]) {
+        self.leaks.add(leaks);
+        leaks.iter().for_each(|leak| self.sites[leak.site as usize].takes_garbage = true);
+        self.effects.find_hazards(&self.sites, &self.sets);
+    }
+
+    /// Whether a site may be read by code that takes it to be initialised whatever was stored there:
+    /// a late root, or an unknown pointer.
+    pub(crate) fn is_read_blindly(&self, id: SiteId) -> bool {
+        let site = self.site(id);
+        match site.kind {
+            SiteKind::Global(_) if self.effects.late.contains(id as usize) => true,
+            _ => site.escapes && !site.starts_as_garbage && !site.takes_garbage,
+        }
     }
 
     pub(crate) fn function(&self, routine: RoutineId) -> &'a Function {
@@ -136,14 +157,6 @@ impl<'a> Setting<'a> {
     /// What a call of `routine` may touch.
     pub(crate) fn footprint(&self, routine: RoutineId) -> &Footprint {
         &self.effects.of_group[self.groups.of(routine)]
-    }
-
-    pub(crate) fn contextual(&self, routine: RoutineId) -> &FixedBitSet {
-        self.code(routine).contextual(
-            self.body(routine),
-            self.function(routine).name == "main",
-            &self.models,
-        )
     }
 
     /// Whether `op` directly calls the library's function of this name.

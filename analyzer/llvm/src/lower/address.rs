@@ -1,9 +1,9 @@
 //! Pointer arithmetic.
 
-use parfix_ir::{Cast, Index, Op, Operand, Type};
+use parfix_ir::{Cast, Member, Op, Operand, Type};
 
 use super::Builder;
-use crate::path::{Path, displaced};
+use crate::path::{Path, Position, displaced};
 use crate::syntax::types::Ty;
 use crate::syntax::value::Value;
 
@@ -11,27 +11,33 @@ use crate::syntax::value::Value;
 const MAX_MERGED_INDICES: usize = 3;
 
 impl<'a> Builder<'a, '_> {
-    /// A `getelementptr` from `pointer`, and whether it ends at the last field of a struct.
-    /// `inputs` are the base and the indices.
+    /// A `getelementptr` from `pointer`, and where it ends. `inputs` are the base and the indices.
     pub(super) fn address(
         &mut self,
         source: &Ty,
         pointer: &Value<'a>,
         inputs: &[Operand],
         constant: bool,
-    ) -> Option<(Operand, bool)> {
+    ) -> Option<(Operand, Position)> {
         let (&base, indices) = inputs.split_first()?;
         let is_integer = |&index: &Operand| matches!(self.type_of(index), Type::Int(_));
         if self.type_of(base) != Type::Pointer || !indices.iter().all(is_integer) {
             return None;
         }
-        let trailing = matches!(pointer, Value::Local(name) if self.values.trailing.contains(name));
-        let mut path = Path::new(self.layout, source, trailing, indices)?;
+        let start = self.position(pointer).unwrap_or_default();
+        let mut path = Path::new(self.layout, source, start, indices)?;
         let selects_part = indices.first().is_some_and(|first| first.constant() == Some(0));
-        // An address in a global needs no operation, unless its indices are about to be checked.
-        let folds = constant && !(selects_part && self.accessing);
-        if let (true, Some(bytes)) = (folds, path.constant()) {
-            (path.bytes, path.indices) = (bytes, Vec::new());
+        let is_whole = |member: &Member| (member.bytes, member.indices) == (0, 0);
+        if let Operand::Slot { slot, offset: 0 } = base {
+            let size = self.draft.body.slot(slot).shape.bytes;
+            path.members.retain(|member| !is_whole(member) || u64::from(member.size) != size);
+        }
+        // Clang 14 writes a cast of a global's address as the way to its first byte.
+        if constant && !(selects_part && self.accessing) {
+            path.members.retain(|member| !is_whole(member) || base.var().is_some());
+            if let (true, Some(bytes)) = (path.members.is_empty(), path.constant()) {
+                (path.bytes, path.indices) = (bytes, Vec::new());
+            }
         }
         for index in &mut path.indices {
             if let Some((&Op::Cast { to, cast: Cast::SignExtend, value }, _)) =
@@ -41,34 +47,69 @@ impl<'a> Builder<'a, '_> {
                 self.draft.removable[to.index()] = true;
             }
         }
-        Some((self.offset(base, path.bytes, path.indices, selects_part), path.trailing))
+        let end = path.end;
+        Some((self.offset(base, path, selects_part), end))
     }
 
-    /// `base + bytes + indices`, merged with the `Offset` that made `base` where it can be.
+    /// Where a pointer that has just been lowered leads, if a `getelementptr` made it.
+    pub(super) fn position(&self, pointer: &Value<'a>) -> Option<Position> {
+        match pointer {
+            Value::Local(name) => self.values.positions.get(name).copied(),
+            Value::Expression(_) => self.values.last_position,
+            _ => None,
+        }
+    }
+
+    /// `base` moved along `path`, merged with the `Offset` that made `base` where it can be.
     /// Only a step that `selects_part` of an element stays in the array that the element is in.
-    pub(super) fn offset(
-        &mut self,
-        mut base: Operand,
-        mut bytes: i64,
-        mut indices: Vec<Index>,
-        selects_part: bool,
-    ) -> Operand {
-        if let (true, Some(address)) = (indices.is_empty(), displaced(base, bytes)) {
+    pub(super) fn offset(&mut self, mut base: Operand, path: Path, selects_part: bool) -> Operand {
+        let Path { mut bytes, mut indices, mut members, mut view, .. } = path;
+        // Only a variable can carry bounds that the view would end.
+        let is_plain =
+            indices.is_empty() && members.is_empty() && (view == 0 || base.var().is_none());
+        if let Some(address) = displaced(base, bytes).filter(|_| is_plain) {
             return address;
         }
-        if let Some((Op::Offset { to, base: start, bytes: before, indices: earlier }, block)) =
+        if let Some((Op::Offset { to, base: start, bytes: before, indices: earlier, members: outer, view: first_view }, block)) =
             self.definition(base)
-            && block == self.current()
+            // A sanitizer's check in the next index ends the block.
+            && (block == self.current() || !earlier.is_empty() && !indices.is_empty() && selects_part)
             && earlier.len() <= MAX_MERGED_INDICES
-            && (selects_part
-                || earlier.iter().all(|index| index.length.or(index.trailing_length).is_none()))
+            && (selects_part || earlier.iter().all(|index| index.length.is_none()))
+            && outer.iter().all(|member| view <= member.size)
             && let Some(sum) = before.checked_add(bytes)
         {
+            for member in &mut members {
+                member.bytes = member.bytes.wrapping_add(*before);
+                member.indices += earlier.len() as u32;
+            }
+            members.splice(..0, outer.iter().copied());
             indices.splice(..0, earlier.iter().copied());
             let merged = to.index();
-            (base, bytes) = (*start, sum);
+            (base, bytes, view) = (*start, sum, view.max(*first_view));
             self.draft.removable[merged] = true;
         }
-        self.compute(Type::Pointer, |to| Op::Offset { to, base, bytes, indices: indices.into() })
+        let (indices, members) = (indices.into(), members.into());
+        self.compute(Type::Pointer, |to| Op::Offset { to, base, bytes, indices, members, view })
+    }
+
+    /// The address of an access of `size` bytes. It needs no operation if it is a fixed place in a
+    /// variable, and within its members.
+    pub(super) fn accessed(&mut self, address: Operand, size: u64) -> Operand {
+        if let Some((Op::Offset { to, base, bytes, indices, members, .. }, _)) =
+            self.definition(address)
+            && indices.is_empty()
+            && base.var().is_none()
+            && let Some(folded) = displaced(*base, *bytes)
+            && members.iter().all(|member| {
+                let inside = u64::try_from(bytes.wrapping_sub(member.bytes));
+                inside.is_ok_and(|inside| inside.saturating_add(size) <= member.size.into())
+            })
+        {
+            let unused = to.index();
+            self.draft.removable[unused] = true;
+            return folded;
+        }
+        address
     }
 }

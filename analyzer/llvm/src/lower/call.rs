@@ -138,6 +138,7 @@ impl<'a> Builder<'a, '_> {
             }
             (b"declare", _, Some((&Op::Allocate { slot, .. }, _))) => {
                 self.draft.body.slots[slot.index()].source = Some(source);
+                self.note_array(slot);
             }
             (b"declare", Operand::Slot { slot, offset: 0 }, _) => {
                 self.draft.body.slots[slot.index()].source.get_or_insert(source);

@@ -6,17 +6,18 @@ use smallvec::smallvec;
 use super::Builder;
 use super::values::Operands;
 use crate::error::{Parsed, fail};
+use crate::path::Position;
 use crate::syntax::expression::{Expression, Flags, Operator, member};
-use crate::syntax::types::Ty;
+use crate::syntax::types::{Parts, Ty};
 
 impl<'a> Builder<'a, '_> {
-    /// The result, and whether it points to the last field of a struct.
+    /// The result, and where it leads if it is an address in a type.
     pub(super) fn expression(
         &mut self,
         expression: &Expression<'a>,
         at: usize,
         constant: bool,
-    ) -> Parsed<(Operands, bool)> {
+    ) -> Parsed<(Operands, Option<Position>)> {
         use BinaryOp::{SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
         let inputs = self.lower_all(&expression.operands)?;
         let result = self.layout.scalar(&expression.ty);
@@ -24,6 +25,13 @@ impl<'a> Builder<'a, '_> {
         let modelled =
             !result.is_some_and(opaque) && !inputs.iter().any(|&input| opaque(self.type_of(input)));
         let first = &expression.operands[0].ty;
+        if let Operator::ExtractElement | Operator::InsertElement = expression.operator
+            && let (Some(&Parts::Vector(lanes, _)), Some(&index)) = (first.parts(), inputs.last())
+            && matches!(self.type_of(index), Type::Int(_))
+            && index.constant().is_none_or(|lane| !(0..lanes.into()).contains(&lane))
+        {
+            self.emit(Op::Lane { index, lanes });
+        }
         let value = match (&expression.operator, result) {
             (Operator::Freeze, _) => Some(inputs.into_iter().map(frozen).collect()),
             (Operator::Extract(path), _) if first.is_split() => {
@@ -34,6 +42,11 @@ impl<'a> Builder<'a, '_> {
                 [&whole[..part.start], new, &whole[part.end..]].concat().into()
             }),
             (Operator::Select, _) if matches!(first, Ty::Int(1)) => self.select(&inputs),
+            (Operator::Cast(Cast::Reinterpret), Some(Type::Pointer))
+                if matches!(first, Ty::Pointer) =>
+            {
+                return Ok((inputs, self.position(&expression.operands[0].value)));
+            }
             (Operator::Cast(Cast::Reinterpret), Some(ty)) => self.reinterpret(ty, &inputs),
             // These can fail, which must not pass in silence.
             (Operator::Binary(SignedDiv | UnsignedDiv | SignedRem | UnsignedRem), _)
@@ -46,7 +59,7 @@ impl<'a> Builder<'a, '_> {
             (Operator::Shuffle, _) => Some(self.unknown(&expression.ty, &inputs)),
             (Operator::Address(source), _) => {
                 match self.address(source, &expression.operands[0].value, &inputs, constant) {
-                    Some((address, trailing)) => return Ok((smallvec![address], trailing)),
+                    Some((address, end)) => return Ok((smallvec![address], Some(end))),
                     None => None,
                 }
             }
@@ -54,7 +67,7 @@ impl<'a> Builder<'a, '_> {
             _ => None,
         };
         match value {
-            Some(value) if self.fits(&value, &expression.ty) => Ok((value, false)),
+            Some(value) if self.fits(&value, &expression.ty) => Ok((value, None)),
             _ => fail(at, "the operands do not fit this operation"),
         }
     }
@@ -130,7 +143,8 @@ impl<'a> Builder<'a, '_> {
             }
             // The size of a variable-length array; or `++` and `--` on a `char` or a `short`.
             _ if flags.no_unsigned_wrap || matches!(ty, Type::Int(..32)) => Overflow::Ignored,
-            // A negated index, or the difference of two pointers.
+            BinaryOp::Sub if self.are_subtracted_pointers(left, right) => Overflow::Object,
+            // A negated index, or the distance of two addresses.
             BinaryOp::Sub if left.constant() == Some(0) => Overflow::Ignored,
             BinaryOp::Sub if is_address(left) && is_address(right) => Overflow::Ignored,
             BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => Overflow::Unsigned,
@@ -143,6 +157,23 @@ impl<'a> Builder<'a, '_> {
             (op, right) = (BinaryOp::Sub, Operand::int(bits, 1));
         }
         self.compute(ty, |to| Op::Binary { to, op, left, right, overflow })
+    }
+
+    /// Clang converts the sides of a difference of pointers together, at the place of the operator.
+    /// The casts in `(uintptr_t)p - (uintptr_t)q` each follow their own operand.
+    fn are_subtracted_pointers(&self, left: Operand, right: Operand) -> bool {
+        let [.., a, b] = &self.draft.body.blocks[self.current()].instructions[..] else {
+            return false;
+        };
+        let result = |op: &Op| match *op {
+            Op::Cast { to, cast: Cast::PointerToInt, .. } => Some(Operand::Var(to)),
+            _ => None,
+        };
+        // The cast of a constant is made last, and has no place yet.
+        let results = [result(&a.op), result(&b.op)];
+        results.contains(&Some(left))
+            && results.contains(&Some(right))
+            && (a.place == b.place || b.place.is_none())
     }
 }
 

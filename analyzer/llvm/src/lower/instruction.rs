@@ -26,10 +26,11 @@ impl<'a> Builder<'a, '_> {
         }
         let mut opcode = self.cursor.advance();
         if let b"tail" | b"musttail" | b"notail" = opcode {
+            self.shows_optimizer |= opcode == b"tail";
             self.cursor.expect_word("call")?;
             opcode = b"call";
         }
-        let (mut terminator, mut trailing) = (None, false);
+        let (mut terminator, mut position) = (None, None);
         let value = match opcode {
             b"load" => self.load()?,
             b"store" => self.store().map(|()| Operands::new())?,
@@ -50,7 +51,7 @@ impl<'a> Builder<'a, '_> {
                 Some(operator) => {
                     let expression = self.cursor.expression(operator, false)?;
                     let value;
-                    (value, trailing) = self.expression(&expression, at, false)?;
+                    (value, position) = self.expression(&expression, at, false)?;
                     value
                 }
                 None => {
@@ -65,9 +66,7 @@ impl<'a> Builder<'a, '_> {
         if name.is_some() || !value.is_empty() {
             let name = self.numbered(name);
             self.define(name, &value, at)?;
-            if trailing {
-                self.values.trailing.insert(name);
-            }
+            self.values.positions.extend(position.map(|position| (name, position)));
         }
         let ends_block = terminator.is_some();
         if let Some(terminator) = terminator {

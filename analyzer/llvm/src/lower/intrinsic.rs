@@ -20,6 +20,8 @@ enum Intrinsic {
     /// Whether the ranges must be disjoint.
     Copy(bool),
     Fill,
+    SaveStack,
+    RestoreStack,
     VaStart,
     VaCopy,
     /// It returns the first argument if this holds of the two, else the second.
@@ -34,7 +36,7 @@ enum Intrinsic {
 fn classify(name: Name) -> Option<Intrinsic> {
     let mut words = name.reserved()?.split(|&byte| byte == b'.');
     Some(match (words.next()?, words.next().unwrap_or_default()) {
-        (b"dbg" | b"lifetime" | b"assume" | b"stacksave" | b"stackrestore" | b"prefetch", _)
+        (b"dbg" | b"lifetime" | b"assume" | b"prefetch", _)
         | (b"va_end" | b"invariant" | b"donothing" | b"sideeffect" | b"var" | b"fake", _)
         | (b"instrprof" | b"pseudoprobe" | b"objectsize" | b"clear_cache", _)
         | (b"experimental", b"noalias")
@@ -43,6 +45,8 @@ fn classify(name: Name) -> Option<Intrinsic> {
         (b"expect" | b"threadlocal" | b"launder" | b"strip" | b"annotation" | b"ssa", _)
         | (b"ptr", b"annotation")
         | (b"arithmetic", b"fence") => Intrinsic::Identity,
+        (b"stacksave", _) => Intrinsic::SaveStack,
+        (b"stackrestore", _) => Intrinsic::RestoreStack,
         (b"ptrmask" | b"vector", _) => Intrinsic::Pure,
         (name @ (b"memcpy" | b"memmove"), _) => Intrinsic::Copy(name == b"memcpy"),
         (b"memset", _) => Intrinsic::Fill,
@@ -66,6 +70,11 @@ fn classify(name: Name) -> Option<Intrinsic> {
         (b"ubsantrap", _) => Intrinsic::SanitizerTrap,
         _ => return None,
     })
+}
+
+/// A constant number of bytes, or else the most that it could be.
+fn fixed_size(bytes: Operand) -> u64 {
+    bytes.constant().map_or(u64::MAX, |bytes| bytes as u64)
 }
 
 /// Whether lowering replaces every call to this function, so that the program does not need it.
@@ -120,6 +129,11 @@ impl<'a> Builder<'a, '_> {
             (Intrinsic::Nothing, ..) => {
                 value.extend(self.layout.leaves(ty).iter().map(|leaf| Operand::Unknown(leaf.1)));
             }
+            (Intrinsic::SaveStack, ..) => {
+                self.stack_marks.push(Vec::new());
+                value.push(Operand::Unknown(Pointer));
+            }
+            (Intrinsic::RestoreStack, ..) => self.restore_stack(),
             (Intrinsic::Identity, _, &[first, ..]) => value.push(first),
             (Intrinsic::Pure, ..) => value = self.unknown(ty, inputs),
             (
@@ -130,6 +144,7 @@ impl<'a> Builder<'a, '_> {
                 self.copy(to, from, bytes, disjoint, rest == [Operand::int(1, 1)]);
             }
             (Intrinsic::Fill, [Pointer, Int(8), Int(_), ..], &[destination, byte, bytes, ..]) => {
+                let destination = self.accessed(destination, fixed_size(bytes));
                 self.emit(Op::Fill { destination, byte, bytes });
             }
             (Intrinsic::VaStart, [Pointer], &[list]) => self.emit(Op::VaStart { list }),
@@ -151,7 +166,7 @@ impl<'a> Builder<'a, '_> {
                 if ty == b && ty == c =>
             {
                 let float = |op, left, right| move |to| Op::FloatBinary { to, op, left, right };
-                let product = self.compute(ty, float(FloatOp::Mul, left, right));
+                let product = self.compute(ty, float(FloatOp::FusedMul, left, right));
                 value.push(self.compute(ty, float(FloatOp::Add, product, addend)));
             }
             (Intrinsic::Checked(op, signed), &[Int(a), Int(b)], &[left, right]) if a == b => {
@@ -188,6 +203,8 @@ impl<'a> Builder<'a, '_> {
         disjoint: bool,
         volatile: bool,
     ) {
+        let [destination, source] =
+            [destination, source].map(|address| self.accessed(address, fixed_size(bytes)));
         match bytes.constant().map(u32::try_from) {
             // The assignment of a volatile struct, whose contents may be anything.
             Some(Ok(bytes @ 1..)) if volatile => {

@@ -6,6 +6,7 @@ use smallvec::smallvec;
 use super::Builder;
 use super::values::Operands;
 use crate::error::Parsed;
+use crate::path::Path;
 use crate::syntax::lexer::Token;
 use crate::syntax::types::{MAX_BYTES, Ty};
 use crate::syntax::value::{Value, mismatch};
@@ -19,7 +20,7 @@ impl Builder<'_, '_> {
     }
 
     fn push_slot(&mut self, shape: Shape, scalar: Option<Type>, dynamic: bool) -> SlotId {
-        self.draft.body.slots.push(Slot { shape, source: None, dynamic });
+        self.draft.body.slots.push(Slot { shape, source: None, dynamic, is_array: false });
         self.draft.scalars.push(scalar);
         self.mentioned.push(false);
         SlotId(self.mentioned.len() as u32 - 1)
@@ -46,7 +47,27 @@ impl Builder<'_, '_> {
             return Ok(smallvec![self.new_slot(&ty, shape)]);
         }
         let slot = self.push_slot(shape, None, true);
+        // A second array in the same block is known by its declaration.
+        if self.stack_marks.last().is_some_and(|mark| mark.is_empty()) {
+            self.note_array(slot);
+        }
         Ok(smallvec![self.compute(Type::Pointer, |to| Op::Allocate { to, slot, count })])
+    }
+
+    /// Makes a dynamic slot a variable-length array of the innermost block that saved the stack.
+    pub(super) fn note_array(&mut self, slot: SlotId) {
+        if !std::mem::replace(&mut self.draft.body.slots[slot.index()].is_array, true) {
+            self.stack_marks.last_mut().into_iter().for_each(|mark| mark.push(slot));
+        }
+    }
+
+    /// Ends the arrays of the innermost block that saved the stack. Unoptimised code leaves such a
+    /// block by one way, which comes after all its code.
+    pub(super) fn restore_stack(&mut self) {
+        let slots = self.stack_marks.pop().filter(|_| !self.debug.is_optimized());
+        for slot in slots.unwrap_or_default() {
+            self.emit(Op::Release { address: Operand::Slot { slot, offset: 0 } });
+        }
     }
 
     /// Parses `, align N`, either part of which may be missing.
@@ -88,7 +109,8 @@ impl Builder<'_, '_> {
     ) -> (Operand, Access) {
         let align = 1 << align.trailing_zeros().min(offset.trailing_zeros());
         let access = Access { bytes: self.layout.scalar_bytes(ty), align, volatile };
-        (self.offset(address, offset as i64, Vec::new(), true), access)
+        let address = self.offset(address, Path { bytes: offset as i64, ..Path::default() }, true);
+        (self.accessed(address, access.bytes.into()), access)
     }
 
     fn read(&mut self, ty: &Ty, from: Operand, align: u32, volatile: bool) -> Operands {

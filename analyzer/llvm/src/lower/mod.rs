@@ -40,10 +40,12 @@ pub(crate) fn body<'a>(unit: &Unit<'a>, header: &FunctionHeader<'a>, at: usize) 
         definitions: FxHashMap::default(),
         mentioned: Vec::new(),
         scopes: Vec::new(),
+        stack_marks: Vec::new(),
         values: Values::default(),
         labels: Labels::default(),
         next_number: 0,
         accessing: false,
+        shows_optimizer: false,
         phis: Vec::new(),
         checks: Checks::default(),
     };
@@ -75,12 +77,16 @@ struct Builder<'a, 'u> {
     mentioned: Vec<bool>,
     /// The scope of each declared slot.
     scopes: Vec<(SlotId, Metadata)>,
+    /// For each `stacksave` that has not been restored, the variable-length arrays made since.
+    stack_marks: Vec<Vec<SlotId>>,
     values: Values<'a>,
     labels: Labels<'a>,
     /// The name of the next value or block that has none.
     next_number: u32,
     /// Whether the operand at hand is the address of an access.
     accessing: bool,
+    /// Whether an instruction so far is one that only an optimiser makes.
+    shows_optimizer: bool,
     phis: Vec<Phi>,
     checks: Checks,
 }
@@ -254,6 +260,13 @@ impl<'a> Builder<'a, '_> {
             incoming.from = blocks[incoming.from.index()];
         }
         self.resolve_forward_uses()?;
+        // Unoptimised code keeps each parameter in memory, and each variable of a loop.
+        let body = &mut self.draft.body;
+        let is_looping = |phi: &Phi| phi.incoming.iter().any(|edge| edge.from >= phi.block);
+        let seems_optimized = self.shows_optimizer
+            || body.slots.is_empty() && !body.parameters.is_empty()
+            || self.phis.iter().any(is_looping);
+        body.optimized = self.debug.is_optimized() || seems_optimized && !self.debug.has_places();
         self.draft.extents = self.debug.block_extents(&self.scopes)?;
         self.checks.remove(&mut self.draft, &self.phis);
         phi::to_copies(&mut self.draft, self.phis);

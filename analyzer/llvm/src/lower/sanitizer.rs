@@ -183,7 +183,7 @@ impl Checks {
                 keep_wide_count(draft, next, *self.compared.get(&valid)?, count);
                 None
             }
-            _ => signed?.always_overflows.then_some(Fault::SignedOverflow),
+            _ => signed?.always_overflows.then_some(Fault::ShiftOverflow),
         }
     }
 }

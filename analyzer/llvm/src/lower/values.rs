@@ -4,11 +4,12 @@
 use std::ops::Range;
 
 use parfix_ir::{Op, Operand, Type, Var};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Builder;
 use crate::error::{Parsed, fail};
+use crate::path::Position;
 use crate::syntax::lexer::Name;
 use crate::syntax::types::Ty;
 use crate::syntax::value::{Typed, Value, mismatch, zero};
@@ -24,8 +25,10 @@ pub(super) struct Values<'a> {
     undefined: FxHashMap<Name<'a>, usize>,
     /// What each placeholder turned out to be.
     placeholders: FxHashMap<Var, Operand>,
-    /// Names that point to the last field of a struct.
-    pub(super) trailing: FxHashSet<Name<'a>>,
+    /// Where the results of `getelementptr` lead.
+    pub(super) positions: FxHashMap<Name<'a>, Position>,
+    /// The same for the last constant expression, which has no name.
+    pub(super) last_position: Option<Position>,
     /// Unknown instructions, whose type only their uses show: name, block and position.
     pub(super) untyped: Vec<(Name<'a>, usize, usize)>,
 }
@@ -112,7 +115,11 @@ impl<'a> Builder<'a, '_> {
                     each(Operand::Unknown)
                 }
             }
-            Value::Expression(expression) => self.expression(expression, typed.at, true)?.0,
+            Value::Expression(expression) => {
+                let value;
+                (value, self.values.last_position) = self.expression(expression, typed.at, true)?;
+                value
+            }
         };
         if self.fits(&operands, ty) { Ok(operands) } else { mismatch(typed.at) }
     }

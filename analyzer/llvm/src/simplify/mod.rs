@@ -55,7 +55,7 @@ pub(crate) fn cleared() -> Block {
 impl Draft {
     pub(crate) fn new() -> Self {
         let (parameters, vars, slots, blocks, removable, scalars, extents) = Default::default();
-        let body = Body { parameters, vars, slots, blocks };
+        let body = Body { parameters, vars, slots, blocks, optimized: false };
         let mut draft = Draft { body, removable, scalars, extents, first_local: u32::MAX };
         draft.new_var(Type::Int(1));
         draft

@@ -119,6 +119,7 @@ fn may_write(op: &Op) -> bool {
         | Op::FloatCompare { .. }
         | Op::Cast { .. }
         | Op::Select { .. }
+        | Op::Lane { .. }
         | Op::Offset { .. } => false,
         _ => true,
     }

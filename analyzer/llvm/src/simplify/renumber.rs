@@ -29,7 +29,7 @@ impl<T> Numbering<T> {
 impl Draft {
     pub(super) fn renumber(mut self) -> Body {
         let predecessors = self.predecessor_counts();
-        let Body { mut parameters, vars, slots, blocks: all } = self.body;
+        let Body { mut parameters, vars, slots, blocks: all, optimized } = self.body;
         let (mut blocks, mut ids) = (Vec::new(), Vec::with_capacity(all.len()));
         for (index, block) in all.into_iter().enumerate() {
             ids.push(BlockId(blocks.len() as u32));
@@ -60,6 +60,6 @@ impl Draft {
             }
             block.terminator.successors_mut(|to| *to = ids[to.index()]);
         }
-        Body { parameters, vars: vars.new, slots: slots.new, blocks }
+        Body { parameters, vars: vars.new, slots: slots.new, blocks, optimized }
     }
 }

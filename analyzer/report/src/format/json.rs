@@ -78,6 +78,7 @@ fn verdict<'a>(report: &'a Report<'_>, Entry { finding, mark }: &Entry<'a>) -> V
         status: finding.status.name().into(),
         message: finding.message.as_str().into(),
         call_path: steps.map(|step| site(report, &step.function, step.place)).collect(),
+        unchecked_lines: Some(finding.unchecked_lines).filter(|&lines| lines > 0),
         key: mark.key.map(|key| format!("{key:016x}")),
         programs: mark.programs.clone(),
         hidden: mark.hidden,

@@ -56,6 +56,9 @@ impl<'a> Writer<'a> {
         }
         writeln!(out, "{margin} {gutter}={gutter:#} in `{}`", printable(&finding.function))?;
         self.callers(finding, &margin, out)?;
+        if let Some(note) = crate::report::unchecked_note(finding) {
+            writeln!(out, "{margin} {gutter}={gutter:#} {note}")?;
+        }
         if let Some(programs) = names(&self.report.programs_of(entry)) {
             writeln!(out, "{margin} {gutter}={gutter:#} found in {programs}")?;
         }

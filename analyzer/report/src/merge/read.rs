@@ -93,7 +93,7 @@ impl Reader {
         function: &str,
         verdict: &Verdict<'_>,
     ) -> Result<(), &'static str> {
-        let Verdict { check, status, message, call_path, key, programs, hidden } = verdict;
+        let Verdict { check, status, message, call_path, unchecked_lines, key, programs, hidden } = verdict;
         let step = |site: &Site<'_>| CallStep {
             function: site.function.to_string(),
             place: self.place(site),
@@ -105,6 +105,7 @@ impl Reader {
             status: Status::ALL.into_iter().find(|known| known.name() == status).ok_or("status")?,
             message: message.to_string(),
             call_path: call_path.iter().map(step).collect(),
+            unchecked_lines: unchecked_lines.unwrap_or(0),
         };
         let key = key.as_ref().map(|key| u64::from_str_radix(key, 16)).transpose();
         if programs.iter().any(|&program| program as usize >= self.programs) {

@@ -26,6 +26,8 @@ pub(crate) struct Reached {
     pub key: u8,
     /// How many states have been joined into this one, and after many, the objects of the last.
     joined: (u32, Option<Objects>),
+    /// Whether all its objects have been forgotten, so that each covers any other.
+    is_forgotten: bool,
 }
 
 /// After this many joins, the next state is likely to be closer to the last than to their join.
@@ -33,12 +35,12 @@ const MANY_JOINS: u32 = 8;
 
 impl Reached {
     pub(crate) fn new(values: Vec<Value>, memory: Memory, relations: Option<Relations>) -> Reached {
-        Reached { values, memory, relations, key: 0, joined: (0, None) }
+        Reached { values, memory, relations, key: 0, joined: (0, None), is_forgotten: false }
     }
 
     fn covers(&self, new: &Reached) -> bool {
         self.values.iter().zip(new.values.iter()).all(|(old, new)| old.join(new) == *old)
-            && self.memory.covers(&new.memory)
+            && self.memory.covers(&new.memory, self.is_forgotten)
             && new
                 .relations
                 .as_ref()
@@ -97,6 +99,18 @@ impl State {
         self.0.iter_mut().filter_map(|part| part.relations.as_mut())
     }
 
+    /// Takes in `new`, and forgets all that is known. From then on the state grows only by more
+    /// objects, renamings or garbage, of which there are few, whatever the domains do.
+    pub(crate) fn forget(&mut self, new: &State) {
+        self.join(new);
+        for part in &mut self.0 {
+            part.values.iter_mut().for_each(|value| *value = value.forgotten());
+            part.memory.objects.change(|_, object| Change::Replace(object.forgotten()));
+            part.relations.iter_mut().for_each(|relations| relations.project(&[]));
+            part.is_forgotten = true;
+        }
+    }
+
     /// Merges in `new`, part by part: each variable by `merge_value`, given the new values and its
     /// position, and the rest by `merge`. `counter` is that of the loop being widened.
     pub(crate) fn merge(
@@ -120,6 +134,7 @@ impl State {
                 }
             }
             old.merge_memory(&new.memory, merge);
+            old.is_forgotten = false;
             relations::merge(&mut old.relations, &new.relations, merge, counter);
         }
     }
@@ -166,3 +181,6 @@ impl Edge {
         if keep { state.clone() } else { std::mem::take(&mut state) }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,160 @@
+//! The bounds of member arrays and rows. Those of the whole object would miss an overflow from one
+//! field into the next.
+
+use parfix_domains::{Member, ObjectId, Offset, Pointer, Size, Truth};
+use parfix_ir::{Index, Op, Operand};
+
+use super::{Address, Frame, Interpreter};
+use crate::Check;
+use crate::setting::SiteKind;
+use crate::trace::Detail;
+
+impl<'a> Interpreter<'a> {
+    /// The bounds of `pointer` after it has been moved into `members`.
+    pub(super) fn member_after(
+        &self,
+        frame: &Frame,
+        mut pointer: Pointer,
+        (bytes, indices): (i64, &[Index]),
+        members: &[parfix_ir::Member],
+    ) -> Option<Member> {
+        let (mut done_bytes, mut done) = (0, 0);
+        let mut advance = |pointer: Pointer, bytes: i64, count: usize| {
+            let delta =
+                self.displacement(frame, bytes.wrapping_sub(done_bytes), &indices[done..count]);
+            (done_bytes, done) = (bytes, count);
+            pointer.moved(&delta)
+        };
+        for member in members {
+            pointer = advance(pointer, member.bytes, member.indices as usize);
+            let is_object = |&id: &ObjectId| self.size_of(frame, id).hi <= member.size.into();
+            let is_whole =
+                pointer.offset == Offset::ZERO && pointer.targets.as_slice().iter().all(is_object);
+            // A struct has no room to spare if it is declared, or is one of many in an array.
+            let has_room = member.is_last
+                && pointer.offset.stride() <= member.size.into()
+                && !self.is_declared(&pointer);
+            if !is_whole && !has_room {
+                pointer = pointer.entering(member.size);
+            }
+        }
+        advance(pointer, bytes, indices.len()).member
+    }
+
+    /// Whether a pointer is into a variable that is no plain buffer of bytes.
+    fn is_declared(&self, pointer: &Pointer) -> bool {
+        let shape = |id: &ObjectId| match self.setting.site(id.site()).kind {
+            SiteKind::Global(global) => Some(self.setting.program.globals[global.index()].shape),
+            SiteKind::Slot(routine, slot) => Some(self.setting.body(routine).slot(slot))
+                .filter(|slot| !slot.dynamic)
+                .map(|slot| slot.shape),
+            _ => None,
+        };
+        !pointer.unknown
+            && pointer
+                .targets
+                .as_slice()
+                .iter()
+                .all(|id| shape(id).is_some_and(|shape| shape.element_bytes != Some(1)))
+    }
+
+    /// Checks that an access of `bytes`, which is within its object, stays in its member. Those
+    /// that do go on, or all if none does: such code usually means to cross, and real runs survive.
+    pub(super) fn check_member(
+        &mut self,
+        frame: &mut Frame,
+        address: &Address,
+        pointer: Pointer,
+        bytes: Size,
+    ) -> Option<Pointer> {
+        let holds = pointer.fits_member(bytes);
+        let Some(member) = pointer.member.filter(|_| holds.may_fail) else { return Some(pointer) };
+        let (size, offset) = (member.size(), member.position(&pointer.offset));
+        let (mut subject, mut detail) = (address.subject, Detail::Member { size, offset, bytes });
+        for (index, length) in self.array_indices(address).filter(|_| bytes.lo > 0) {
+            let int = self.value(frame, index).to_int(self.bits_of(index));
+            let inside = int.within(0, i128::from(length) - 1);
+            if inside != Some(int) {
+                (subject, detail) =
+                    (index.var(), Detail::Index { index: Offset::scaled(&int, 1), length });
+                inside.map_or(Some(()), |inside| self.refine_int(frame, index, inside))?;
+            }
+        }
+        let may_hold = holds.may_hold || self.may_be_cast(address);
+        self.check(Check::BufferOverflow, Truth { may_hold, ..holds }, subject, || detail);
+        Some(match holds.may_hold {
+            true if bytes.lo == 0 => pointer,
+            true => pointer.within_member(bytes.lo),
+            false => Pointer { member: None, ..pointer },
+        })
+    }
+
+    /// Whether an address is a fixed byte of an array that starts a global. Clang 14 writes
+    /// `((char *)&global)[n]` in just the same way.
+    fn may_be_cast(&self, address: &Address) -> bool {
+        matches!(address.subject.and_then(|r| self.block.definition(&Operand::Var(r))),
+            Some(Op::Offset { base: Operand::Global { offset: 0, .. }, bytes: 0, indices, .. })
+                if matches!(indices[..], [Index { value: Operand::Int { .. }, scale: 1, .. }]))
+    }
+
+    /// The indices of an address that select from arrays, each with its length, the outermost last.
+    fn array_indices(
+        &self,
+        address: &Address,
+    ) -> impl Iterator<Item = (&'a Operand, u64)> + use<'a> {
+        let (indices, members) =
+            match address.subject.and_then(|r| self.block.definition(&Operand::Var(r))) {
+                Some(Op::Offset { indices, members, .. }) => (&indices[..], &members[..]),
+                _ => Default::default(),
+            };
+        indices.iter().enumerate().rev().filter_map(move |(number, index)| {
+            let may_have_room = members.iter().any(|m| m.indices as usize == number && m.is_last);
+            let is_innermost = number + 1 == indices.len();
+            Some((&index.value, index.length.filter(|_| is_innermost || !may_have_room)?))
+        })
+    }
+
+    /// Checks an access by `memcpy` or `memset`. These are meant to cover several members often
+    /// enough that it is never an error, and no finding if they cover the struct around the member.
+    pub(crate) fn bulk_access(
+        &mut self,
+        frame: &mut Frame,
+        address: Address,
+        bytes: Size,
+    ) -> Option<Address> {
+        let pointer = address.pointer;
+        let Some(member) = pointer.member.filter(|_| !pointer.fits_member(bytes).may_hold) else {
+            return self.access(frame, address, bytes);
+        };
+        let whole =
+            Address { pointer: Pointer { member: None, ..pointer }, subject: None, ..address };
+        let (size, offset) = (member.size(), member.position(&pointer.offset));
+        let is_object = |&id: &ObjectId| self.size_of(frame, id) == bytes;
+        let covers_struct = offset.hi() < 0 && offset.lo() + bytes.lo >= size.hi
+            || pointer.offset == Offset::ZERO && pointer.targets.as_slice().iter().all(is_object);
+        let checked = self.access(frame, whole, bytes)?;
+        let holds = Truth { may_hold: true, may_fail: !covers_struct };
+        self.check(Check::BufferOverflow, holds, address.subject, || Detail::Member {
+            size,
+            offset,
+            bytes,
+        });
+        Some(checked)
+    }
+
+    pub(super) fn check_lane(
+        &mut self,
+        frame: &mut Frame,
+        index: &Operand,
+        lanes: u64,
+    ) -> Option<()> {
+        let int = self.used_int(frame, index);
+        let inside = int.within_unsigned(0, u128::from(lanes.max(1)) - 1);
+        let holds = Truth { may_hold: inside.is_some(), may_fail: inside != Some(int) };
+        self.check(Check::BufferOverflow, holds, index.var(), || Detail::Index {
+            index: Offset::scaled(&int, 1),
+            length: lanes,
+        })?;
+        self.refine_int(frame, index, inside?)
+    }
+}
