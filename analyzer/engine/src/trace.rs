@@ -85,6 +85,7 @@ pub(crate) enum Detail {
     /// The pointer is one that the analysis lost track of.
     UnknownTarget,
     Unterminated(ObjectId),
+    UnterminatedMember,
     /// A copy from this object, to where its garbage cannot be followed.
     Copied(ObjectId),
     /// A write to this constant.

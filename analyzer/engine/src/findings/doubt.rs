@@ -30,6 +30,7 @@ pub(super) struct Judge<'j> {
 enum Question {
     Reaches(u32),
     Returns,
+    /// Whether a guess may decide which way it returns.
     Guesses,
 }
 
@@ -78,21 +79,28 @@ impl<'j> Judge<'j> {
                 let ends: Vec<_> = ends.map(|(number, block)| (number, block.end)).collect();
                 self.can_force(record, &ends, depth)
             }
-            Question::Guesses => self.guessing_blocks(record, depth).next().is_some(),
+            Question::Guesses => {
+                let is_return =
+                    |block: usize| matches!(code.blocks[block].terminator, Terminator::Return(_));
+                let mut last = ways(code, record).filter(|way| is_return(way.1));
+                let is_forced =
+                    |from: usize| self.can_force(record, &[(from, code.blocks[from].end)], depth);
+                last.any(|(from, _, fork)| fork == Fork::Guessed || !is_forced(from))
+                    || self.guessing_calls(record, depth).next().is_some()
+            }
         };
         self.answers.borrow_mut().insert(key, answer);
         answer
     }
 
-    /// The blocks with a guessed fork, in themselves or in a callee.
-    fn guessing_blocks(&self, record: &Record, depth: u32) -> impl Iterator<Item = usize> {
+    /// The blocks with a call whose outcome may be a guess.
+    fn guessing_calls(&self, record: &Record, depth: u32) -> impl Iterator<Item = usize> {
         let code = self.setting.code(record.routine);
-        let own = ways(code, record).filter(|way| way.2 == Fork::Guessed).map(|way| way.0);
         let calls = record.calls.iter().filter(move |(_, callee)| match callee {
             Callee::Inlined(callee) => self.ask(callee, Question::Guesses, depth + 1),
             other => !matches!(other, Callee::Deferred(_)),
         });
-        own.chain(calls.map(|call| code.block_at(call.0)))
+        calls.map(|call| code.block_at(call.0))
     }
 
     /// Whether input can force its way from the start to one of `targets`, each a block and a
@@ -108,7 +116,8 @@ impl<'j> Judge<'j> {
         // Executions that were kept apart may owe that to any guess that can come before.
         if forks.contains(&Fork::Inherited) {
             let mut later = FixedBitSet::with_capacity(next.len());
-            let mut work: Vec<usize> = self.guessing_blocks(record, depth).collect();
+            let own = (0..forks.len()).filter(|&block| forks[block] == Fork::Guessed);
+            let mut work: Vec<usize> = own.chain(self.guessing_calls(record, depth)).collect();
             while let Some(block) = work.pop() {
                 work.extend(next[block].iter().filter(|_| !later.contains(block)));
                 later.insert(block);

@@ -120,6 +120,10 @@ impl Wording<'_> {
             (_, Detail::Unreachable) => {
                 format!("this place is declared unreachable, and {is} reached")
             }
+            (_, Detail::UnterminatedMember) => format!(
+                "the string {} no terminator within its member array or row",
+                self.either("has", "may have")
+            ),
             (_, Detail::Unterminated(id)) => format!(
                 "the string in {} {} no terminator",
                 object(id),

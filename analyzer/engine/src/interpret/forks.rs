@@ -54,6 +54,17 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    fn is_fresh_input(&self, frame: &Frame, operand: &Operand, other: &Operand) -> bool {
+        let is_call = matches!(self.block.definition(operand), Some(op @ Op::Call(_))
+            if self.setting.models.of_call(op).is_some());
+        let int = |operand| self.value(frame, operand).to_int(self.bits_of(operand));
+        let is_unnamed =
+            |r: Var| self.body.vars[self.block.registers[r.index()].var.index()].source.is_none();
+        is_call
+            && operand.var().is_some_and(is_unnamed)
+            && int(operand).join(&int(other)) == int(operand)
+    }
+
     /// After a branch on `input`, a value that depends on it is still free only if the branch has
     /// narrowed it, or has ruled out just one number. Any other may seem to have values that are gone.
     pub(super) fn spend_input(

@@ -1,7 +1,7 @@
 //! The bounds of member arrays and rows. Those of the whole object would miss an overflow from one
 //! field into the next.
 
-use parfix_domains::{Member, ObjectId, Offset, Pointer, Size, Truth};
+use parfix_domains::{Length, Member, ObjectId, Offset, Pointer, Size, Truth};
 use parfix_ir::{Index, Op, Operand};
 
 use super::{Address, Frame, Interpreter};
@@ -112,6 +112,31 @@ impl<'a> Interpreter<'a> {
             let is_innermost = number + 1 == indices.len();
             Some((&index.value, index.length.filter(|_| is_innermost || !may_have_room)?))
         })
+    }
+
+    /// Checks that a string of `length` ends in its member, unless `limit` stops the reading first.
+    /// Returns the lengths of those that do, or all if none does.
+    pub(crate) fn check_string_in_member(
+        &mut self,
+        address: &Address,
+        length: Size,
+        limit: Length,
+    ) -> Size {
+        let pointer = &address.pointer;
+        let bytes = Size { lo: (length.lo + 1).min(limit.lo), hi: (length.hi + 1).min(limit.hi) };
+        let holds = pointer.fits_member(bytes);
+        if holds.may_fail && !pointer.literal {
+            self.check(Check::BufferOverflow, holds, address.subject, || {
+                Detail::UnterminatedMember
+            });
+        }
+        match pointer.member_room() {
+            Some(room) if holds.may_hold && !pointer.literal => {
+                let most = if limit.lo > room { room - 1 } else { room };
+                Size { lo: length.lo.min(most.max(0)), hi: length.hi.min(most.max(0)) }
+            }
+            _ => length,
+        }
     }
 
     /// Checks an access by `memcpy` or `memset`. These are meant to cover several members often

@@ -90,7 +90,7 @@ impl<'a> Interpreter<'a> {
         self.check(Check::BufferOverflow, ends, address.subject, || {
             unterminated.map_or(Detail::UnknownTarget, Detail::Unterminated)
         })?;
-        let length = lengths?;
+        let length = self.check_string_in_member(&address, lengths?, limit);
         let hi = length.hi.min(limit.hi).min(ANY_LENGTH.hi);
         Some(Argument::new(address, Size { lo: length.lo.min(limit.lo).min(hi), hi }))
     }

@@ -75,8 +75,7 @@ impl Part {
         let numbers: Vec<_> = self.programs.iter().map(number).collect();
         let moved = |place: Place| Place { file: ids[place.file.index()], ..place };
         for (finding, mark) in self.analysis.findings.iter_mut().zip(&mut self.marks) {
-            let Finding { place, call_path, .. } =
-                finding;
+            let Finding { place, call_path, .. } = finding;
             let calls = call_path.iter_mut().map(|step| &mut step.place);
             calls.chain([place]).for_each(|place| *place = place.map(moved));
             mark.programs.iter_mut().for_each(|program| *program = numbers[*program as usize]);

@@ -93,7 +93,8 @@ impl Reader {
         function: &str,
         verdict: &Verdict<'_>,
     ) -> Result<(), &'static str> {
-        let Verdict { check, status, message, call_path, unchecked_lines, key, programs, hidden } = verdict;
+        let Verdict { check, status, message, call_path, unchecked_lines, key, programs, hidden } =
+            verdict;
         let step = |site: &Site<'_>| CallStep {
             function: site.function.to_string(),
             place: self.place(site),
