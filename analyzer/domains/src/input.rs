@@ -11,9 +11,12 @@ pub struct Input {
 }
 
 impl Input {
+    /// The text of the program's arguments and environment, which can be read again and again.
+    pub const TEXT: Input = Input { name: NonZeroU8::MAX, holes: 0 };
+
     /// The input that `number` stands for.
     pub fn new(number: usize) -> Input {
-        Input { name: NonZeroU8::MIN.saturating_add((number % 255) as u8), holes: 0 }
+        Input { name: NonZeroU8::MIN.saturating_add((number % 254) as u8), holes: 0 }
     }
 
     /// Whether the two may be one input.
@@ -37,6 +40,6 @@ impl Input {
     }
 
     pub(crate) fn join(self, other: Input) -> Input {
-        Input { name: self.name.min(other.name), holes: self.holes | other.holes }
+        Input { name: self.name.max(other.name), holes: self.holes | other.holes }
     }
 }

@@ -11,6 +11,8 @@ pub struct Member {
     /// [`UNBOUNDED`] if some of the pointers are in no member.
     longest: u32,
     place: Place,
+    /// Whether it is an inner struct, which bounds no access but leaves its last array no room.
+    is_struct: bool,
 }
 
 const UNBOUNDED: u32 = u32::MAX;
@@ -31,10 +33,19 @@ impl Place {
 }
 
 impl Member {
+    /// The size of an array that goes on to the end of its object.
+    pub const OPEN: u32 = UNBOUNDED - 1;
+
+    /// Whether it is an inner struct.
+    pub fn is_struct(&self) -> bool {
+        self.is_struct
+    }
+
     /// Its size.
     pub fn size(&self) -> Size {
-        let hi = if self.longest == UNBOUNDED { Size::MAX } else { self.longest.into() };
-        Size { lo: self.shortest.into(), hi }
+        // Offsets reach further than sizes do, and none is past an open end.
+        let bytes = |size: u32| if size >= Member::OPEN { i64::MAX / 2 } else { size.into() };
+        Size { lo: bytes(self.shortest), hi: bytes(self.longest) }
     }
 
     /// Where in it a pointer at `offset` is.
@@ -70,6 +81,7 @@ impl Member {
     /// The more telling of two that describe one pointer.
     pub(crate) fn meet(self, other: Member) -> Member {
         match (self.place, other.place) {
+            _ if self.is_struct != other.is_struct => self,
             _ if other.shortest > self.shortest || other.longest < self.longest => other,
             (Place::At(a, b), Place::At(c, d))
                 if self.size() == other.size() && a.max(c) <= b.min(d) =>
@@ -82,7 +94,9 @@ impl Member {
 
     /// The bounds of the pointers of both, each of which has an address.
     pub(crate) fn merge(old: &Pointer, new: &Pointer, merge: Merge) -> Option<Member> {
-        let (a, b) = match (old.member, new.member) {
+        let is_struct = [old, new].iter().all(|p| p.member.is_none_or(|member| member.is_struct));
+        let bounds = |p: &Pointer| p.member.filter(|member| member.is_struct == is_struct);
+        let (a, b) = match (bounds(old), bounds(new)) {
             (None, None) => return None,
             (Some(a), Some(b)) => (a, b),
             (Some(only), None) => {
@@ -111,20 +125,21 @@ impl Member {
             Place::From(_) if a.place == b.place => a.place,
             _ => Place::at(lo, hi),
         };
-        Some(Member { shortest, longest, place })
+        Some(Member { shortest, longest, place, is_struct })
     }
 }
 
 impl Pointer {
     /// The same, bounded by the `size` bytes that start at it, as far as its present bounds allow.
-    pub fn entering(self, size: u32) -> Pointer {
-        if !self.has_address() {
+    pub fn entering(self, size: u32, is_struct: bool) -> Pointer {
+        // The array around a struct says more.
+        if !self.has_address() || is_struct && self.member.is_some_and(|outer| !outer.is_struct) {
             return self;
         }
         let start = self.offset.as_exact().and_then(|start| i32::try_from(start).ok());
         let place = start.map_or(Place::At(0, 0), Place::From);
         let (mut shortest, mut longest) = (size, size);
-        if let Some(outer) = self.member {
+        if let Some(outer) = self.member.filter(|outer| !outer.is_struct) {
             let (at, around) = (outer.position(&self.offset), outer.size());
             let room = |bytes: i64| bytes.clamp(0, size.into()) as u32;
             shortest = if at.lo() < 0 { 0 } else { room(around.lo - at.hi()) };
@@ -132,20 +147,25 @@ impl Pointer {
                 longest = if at.hi() < 0 { 0 } else { room(around.hi - at.lo()) };
             }
         }
-        Pointer { member: Some(Member { shortest, longest, place }), ..self }
+        Pointer { member: Some(Member { shortest, longest, place, is_struct }), ..self }
     }
 
     /// The same, taken to lie in a struct of `size` bytes. One that is larger than the member can
     /// only be around it, as after `container_of`.
     #[inline]
     pub fn viewed(self, size: u32) -> Pointer {
-        Pointer { member: self.member.filter(|member| size <= member.longest), ..self }
+        let stays = |member: &Member| match member.longest {
+            _ if size == u32::MAX => member.position(&self.offset).lo() > 0,
+            Member::OPEN => size == 0 || member.position(&self.offset).hi() >= 0,
+            longest => size <= longest,
+        };
+        Pointer { member: self.member.filter(stays), ..self }
     }
 
     /// Whether an access of `bytes` stays in the member.
     #[inline]
     pub fn fits_member(&self, bytes: Size) -> Truth {
-        let Some(member) = self.member else { return Truth::of(true) };
+        let Some(member) = self.member.filter(|m| !m.is_struct) else { return Truth::of(true) };
         let (at, size) = (member.position(&self.offset), member.size());
         Truth {
             may_hold: bytes.lo == 0
@@ -179,7 +199,7 @@ impl Pointer {
     /// The most bytes of its member that may follow it.
     #[inline]
     pub fn member_room(&self) -> Option<i64> {
-        let member = self.member.filter(|member| member.longest != UNBOUNDED)?;
+        let member = self.member.filter(|m| m.longest < Member::OPEN && !m.is_struct)?;
         Some((member.size().hi - member.position(&self.offset).lo().max(0)).max(0))
     }
 }

@@ -26,9 +26,13 @@ pub(crate) struct Trace {
 /// Why executions leave a block by several ways, from the best reason to the worst.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fork {
-    /// Each run of the block takes one way, or input chooses.
+    /// Each run of the block takes one way.
     #[default]
-    Real,
+    Decided,
+    /// Input chooses.
+    Chosen,
+    /// Input chooses that the program may have tested before: an argument or its environment.
+    Reread,
     /// Executions that were kept apart before, in this routine or a callee, each take their own.
     Inherited,
     /// The analysis cannot rule a way out, although perhaps no execution takes it.

@@ -53,7 +53,8 @@ pub enum Op {
     /// Chooses by an `i1`.
     Select { to: Var, condition: Operand, then: Operand, otherwise: Operand },
     /// Pointer arithmetic: `base + bytes + Σ index × scale`. On the way it enters `members`, the
-    /// outermost first. It takes `base` to lie in a struct of `view` bytes, if that is not 0.
+    /// outermost first. It takes `base` to lie in a struct of `view` bytes: 0 for none, and
+    /// `u32::MAX` for the step back of `container_of`.
     Offset {
         to: Var,
         base: Operand,
@@ -199,8 +200,20 @@ pub struct Member {
     pub indices: u32,
     /// Its size.
     pub size: u32,
-    /// Whether it ends its struct, which may have been given extra room.
-    pub is_last: bool,
+    pub kind: MemberKind,
+}
+
+/// How a [`Member`] bounds its pointers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemberKind {
+    /// At both ends.
+    Array,
+    /// An array that ends its struct: at its end too, unless the struct was given extra room.
+    Last,
+    /// A last array of 0 or 1 elements, which asks for extra room: at its start alone.
+    Flexible,
+    /// An inner struct: not at all, but its last array has no extra room.
+    Struct,
 }
 
 /// How memory is read or written.
@@ -241,6 +254,7 @@ pub enum Fault {
     ShiftCount,
     /// A signed `<<` that loses bits, which gcc and clang define.
     ShiftOverflow,
+    FloatConversion,
 }
 
 /// The end of a block.

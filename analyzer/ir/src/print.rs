@@ -151,7 +151,8 @@ impl Names<'_> {
                     *text += &format!("*{}{}", index.scale, length.unwrap_or_default());
                 }
                 operands.insert(1, bytes.to_string());
-                let member = |m: &crate::Member| format!("in {}{}", m.size, when(m.is_last, "+"));
+                let member =
+                    |m: &Member| format!("in {}{}", m.size, when(m.kind != MemberKind::Array, "+"));
                 operands.extend(members.iter().map(member));
                 "Offset ".to_owned()
             }

@@ -1,6 +1,6 @@
 //! The offsets that the indices of a `getelementptr` stand for.
 
-use parfix_ir::{Index, Member, Operand};
+use parfix_ir::{Index, Member, MemberKind, Operand};
 
 use crate::syntax::layout::Layout;
 use crate::syntax::types::{Parts, Ty};
@@ -32,6 +32,15 @@ pub(crate) struct Position {
     is_member_array: bool,
     /// Whether it is an element, and perhaps not the first.
     is_later_element: bool,
+    /// The size of the row whose first element it is, if that has not been entered.
+    pub(crate) row: u64,
+}
+
+impl Position {
+    /// The same where the member that it is has not been entered after all.
+    pub(crate) fn unentered(self) -> Position {
+        Position { is_member_array: false, is_field: false, ..self }
+    }
 }
 
 impl Path {
@@ -63,11 +72,15 @@ impl Path {
                 }
                 Parts::Array(length, element) | Parts::Vector(length, element) => {
                     // The first row of an array also stands for them all.
-                    let stands_for_all = index.constant() == Some(0) && !path.end.is_later_element;
+                    let Position { size, is_field, is_inner, is_later_element, .. } = path.end;
+                    let stands_for_all =
+                        index.constant() == Some(0) && !is_later_element && !is_field;
                     if *length > 1 && !path.end.is_member_array && !stands_for_all {
-                        path.enter(path.end.is_field && !path.end.is_inner);
+                        let is_last = is_field && !is_inner;
+                        path.enter(if is_last { MemberKind::Last } else { MemberKind::Array });
                     }
                     path.element(index, layout.size(element), (*length > 1).then_some(*length));
+                    path.end.row = if stands_for_all && *length > 1 { size } else { 0 };
                     element
                 }
             };
@@ -89,22 +102,27 @@ impl Path {
         let (size, is_member_array) =
             (layout.size(ty), matches!(ty.parts(), Some(Parts::Array(..))));
         self.end =
-            Position { size, is_inner, is_field: true, is_member_array, is_later_element: false };
+            Position { size, is_inner, is_field: true, is_member_array, ..Position::default() };
         match ty.parts() {
-            Some(Parts::Array(..)) if is_short && is_last => {}
-            Some(Parts::Array(..)) => self.enter(!is_inner),
+            Some(Parts::Array(..)) if is_short && is_last => self.enter(MemberKind::Flexible),
+            Some(Parts::Array(..)) if is_inner => self.enter(MemberKind::Array),
+            Some(Parts::Array(..)) => self.enter(MemberKind::Last),
             // A pointer to it will not show that its last array has no room to spare.
-            Some(Parts::Struct(_)) if is_inner && ends_with_array(ty) => self.enter(false),
+            Some(Parts::Struct(_)) if is_inner && ends_with_array(ty) => {
+                self.enter(MemberKind::Struct)
+            }
             _ => {}
         }
         Some(ty)
     }
 
     /// Bounds the result by the part that the path has come to.
-    fn enter(&mut self, is_last: bool) {
-        if let Ok(size @ 1..) = i32::try_from(self.end.size) {
+    fn enter(&mut self, kind: MemberKind) {
+        if let Ok(size @ 1..) =
+            i32::try_from(self.end.size.max((kind == MemberKind::Flexible).into()))
+        {
             let (bytes, indices) = (self.bytes, self.indices.len() as u32);
-            self.members.push(Member { bytes, indices, size: size as u32, is_last });
+            self.members.push(Member { bytes, indices, size: size as u32, kind });
         }
     }
 
@@ -154,4 +172,19 @@ fn ends_with_array(mut ty: &Ty) -> bool {
         ty = last;
     }
     matches!(ty.parts(), Some(Parts::Array(2.., _)))
+}
+
+/// The size of the innermost array of characters that starts at `offset` in `ty`.
+pub(crate) fn string_at(layout: &Layout, mut ty: &Ty, mut offset: u64) -> Option<u64> {
+    loop {
+        (ty, offset) = match ty.parts()? {
+            Parts::Array(length @ 2.., Ty::Int(8)) => return (offset == 0).then_some(*length),
+            Parts::Array(_, element) => (element, offset.checked_rem(layout.size(element))?),
+            Parts::Struct(fields) => {
+                let (start, field) = fields.iter().rfind(|field| field.0 <= offset)?;
+                (field, offset - start)
+            }
+            Parts::Vector(..) => return None,
+        };
+    }
 }

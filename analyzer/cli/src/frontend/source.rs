@@ -40,10 +40,10 @@ pub(crate) fn bitcode_flags() -> &'static [&'static str] {
         // These checks keep clang from folding faults away. Lowering takes them out again, and
         // tells a division by zero from the rest by its handler.
         "-fno-sanitize=all",
-        "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero",
+        "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero,float-cast-overflow",
         "-fno-sanitize-recover=all",
         "-fno-sanitize-trap=all",
-        "-fsanitize-trap=signed-integer-overflow,shift",
+        "-fsanitize-trap=signed-integer-overflow,shift,float-cast-overflow",
         "-fsanitize-minimal-runtime",
     ]
 }

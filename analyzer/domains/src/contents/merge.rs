@@ -2,13 +2,35 @@
 
 use smallvec::SmallVec;
 
-use super::{Cell, Contents, MAX_CELLS, push_run};
+use super::{Cell, Contents, MAX_CELLS, Overlap, overlap, push_run};
 use crate::{Fill, Merge};
+
+const MAX_REPEATS: usize = 4;
 
 impl Contents {
     /// An upper bound of `self`, the old contents, and `new`. It keeps the shape of the old cells,
     /// so that it equals `self` where `new` adds nothing.
     pub fn merge(&self, new: &Contents, merge: Merge) -> Contents {
+        let mut merged = self.merge_once(new, merge);
+        // Mixtures of smears that cross have several forms. Go on to one that both sides leave alone.
+        for _ in 0..if self.crosses(new) { MAX_REPEATS } else { 0 } {
+            let again = merged.merge_once(self, Merge::Join).merge_once(new, Merge::Join);
+            if std::mem::replace(&mut merged, again) == merged {
+                break;
+            }
+        }
+        merged
+    }
+
+    /// Whether a smear of either side overlaps another in part.
+    fn crosses(&self, other: &Contents) -> bool {
+        let all = || self.smears.iter().chain(&other.smears);
+        all().enumerate().any(|(at, a)| {
+            all().take(at).any(|b| overlap(&a.at, a.bytes, &b.at, b.bytes) == Overlap::Partial)
+        })
+    }
+
+    fn merge_once(&self, new: &Contents, merge: Merge) -> Contents {
         let mut merged = self.under_cells();
         if self.runs != new.runs {
             merged.merge_runs(new, merge);

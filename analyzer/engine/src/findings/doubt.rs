@@ -57,7 +57,19 @@ impl<'j> Judge<'j> {
                 routines().enumerate().any(|(at, r)| routines().take(at).any(|e| e == r));
             !(record.guessed_calls.contains(&position) || others_pass && is_repeated)
         };
-        is_forced((visit, position)) && calls.all(|call| is_plain(call) && is_forced(call))
+        // Two tests of the same text may contradict each other unseen.
+        let rereads = |(visit, position): (usize, u32)| {
+            let (record, code) =
+                (visits[visit].record, self.setting.code(visits[visit].record.routine));
+            let earlier = ways(code, record).filter(|way| way.0 < code.block_at(position));
+            let mut blocks: Vec<_> =
+                earlier.filter(|way| way.2 == Fork::Reread).map(|way| way.0).collect();
+            blocks.dedup();
+            blocks.len()
+        };
+        calls.clone().chain([(visit, position)]).map(rereads).sum::<usize>() < 2
+            && is_forced((visit, position))
+            && calls.all(|call| is_plain(call) && is_forced(call))
     }
 
     fn ask(&self, record: &Record, question: Question, depth: u32) -> bool {
@@ -108,7 +120,7 @@ impl<'j> Judge<'j> {
     fn can_force(&self, record: &Record, targets: &[(usize, u32)], depth: u32) -> bool {
         let code = self.setting.code(record.routine);
         let mut next = vec![Vec::new(); code.blocks.len()];
-        let mut forks = vec![Fork::Real; code.blocks.len()];
+        let mut forks = vec![Fork::Decided; code.blocks.len()];
         for (block, to, fork) in ways(code, record) {
             next[block].push(to);
             forks[block] = fork;
@@ -147,19 +159,21 @@ impl<'j> Judge<'j> {
             let mut forced = FixedBitSet::with_capacity(next.len());
             let is_won = |block: usize, forced: &FixedBitSet| {
                 let ways = || next[block].iter().copied();
-                let only_delays = |to: usize| {
+                let stays_in_other_loop = |to: usize| {
                     let heads =
                         std::iter::successors(code.order.head(block), |&h| code.order.parent(h));
                     let mut shared = heads.filter(|&head| code.order.contains(head, to));
-                    allowed.contains(to)
-                        && shared.next().is_some_and(|head| {
-                            targets.iter().all(|target| !code.order.contains(head, target.0))
-                        })
+                    shared.next().is_some_and(|head| {
+                        targets.iter().all(|target| !code.order.contains(head, target.0))
+                    })
                 };
+                let only_delays = |to: usize| allowed.contains(to) && stays_in_other_loop(to);
+                // Each round of an unrolled loop is decided, but all of them are run.
+                let needs_all = forks[block] == Fork::Guessed
+                    || forks[block] == Fork::Decided && ways().any(stays_in_other_loop);
                 is_target(block)
                     || ways().any(|to| forced.contains(to))
-                        && (forks[block] != Fork::Guessed
-                            || ways().all(|to| forced.contains(to) || only_delays(to)))
+                        && (!needs_all || ways().all(|to| forced.contains(to) || only_delays(to)))
             };
             let mut grew = true;
             while std::mem::take(&mut grew) {

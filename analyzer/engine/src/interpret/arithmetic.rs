@@ -160,6 +160,7 @@ impl Interpreter<'_> {
         let check = match fault {
             Fault::DivisionByZero => Check::DivisionByZero,
             Fault::SignedOverflow | Fault::ShiftOverflow => Check::SignedOverflow,
+            Fault::FloatConversion => Check::FloatConversion,
             Fault::ShiftCount => Check::ShiftCount,
         };
         let holds = Truth { may_hold: fault == Fault::ShiftOverflow, may_fail: true };

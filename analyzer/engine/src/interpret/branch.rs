@@ -108,9 +108,13 @@ impl Interpreter<'_> {
         };
         let input = self.value(&frame, selector).input.filter(is_free);
         let before = input.map(|input| (input, frame.registers.clone()));
-        if ways.len() > 1 && input.is_none() {
-            self.output.trace.fork = Fork::Guessed;
-        }
+        let fork = match input {
+            _ if ways.len() < 2 => Fork::Decided,
+            Some(input) if input.is(Input::TEXT) => Fork::Reread,
+            Some(_) => Fork::Chosen,
+            None => Fork::Guessed,
+        };
+        self.output.trace.fork = self.output.trace.fork.max(fork);
         let go = |this: &Self, mut frame: Frame, &(exit, values): &(usize, Int)| {
             this.refine_int(&mut frame, selector, values)?;
             if let Some((input, before)) = &before {

@@ -1,7 +1,7 @@
 //! Reading and writing scalars.
 
 use parfix_domains::{
-    Age, Fill, Length, Nullness, Object, Offset, Scalar, Sign, Size, Truth, Value,
+    Age, Fill, Input, Length, Nullness, Object, Offset, Scalar, Sign, Size, Truth, Value,
 };
 use parfix_ir::{Access, Operand, Type};
 
@@ -78,7 +78,7 @@ impl Interpreter<'_> {
         let ty = self.result_type(frame);
         Some(match (value.scalar, ty) {
             (_, Type::Int(8)) if is_outside_text(&address.pointer) => {
-                Value { input: self.input(), ..value }
+                Value { input: Some(Input::TEXT), ..value }
             }
             _ if access.volatile => {
                 Value { uninitialized: value.uninitialized, input: self.input(), ..Value::ANY }

@@ -25,15 +25,30 @@ impl<'a> Interpreter<'a> {
     /// The input that is free to choose the result of a step.
     #[inline]
     pub(super) fn input_of(&self, frame: &Frame, op: &Op) -> Option<Input> {
-        use BinaryOp::{Mul, Or, ShiftLeft};
+        use BinaryOp::{And, Mul, Or, ShiftLeft};
         let input = |operand: &Operand| frame.registers[operand.var()?.index()].input;
         let against_constant = |a, b| input(a).filter(|_| is_constant(&self.value(frame, b)));
         match op {
             Op::Cast { value, .. } => input(value),
             // These leave gaps in their intervals.
             Op::Binary { op: Mul | Or | ShiftLeft, .. } => None,
+            Op::Binary { op: And, right: Operand::Int { value: mask, .. }, .. }
+                if mask & mask.wrapping_add(1) != 0 =>
+            {
+                None
+            }
             Op::Binary { left, right, .. } => {
                 against_constant(left, right).filter(|i| i.is_whole())
+            }
+            // What has only just been read is free to match any number in its range, or not to.
+            Op::Compare {
+                predicate: Predicate::Equal | Predicate::NotEqual, left, right, ..
+            } if input(left).is_some() && self.is_fresh_input(frame, left, right) => input(left),
+            Op::Compare { left, right: Operand::Int { value: 0, .. }, .. }
+                if let Some(Op::Binary { op: And, left, right, .. }) =
+                    self.block.definition(left) =>
+            {
+                against_constant(left, right).filter(|input| input.is_whole())
             }
             Op::Compare { left, right, .. } => {
                 against_constant(left, right).or_else(|| against_constant(right, left)).filter(
@@ -109,7 +124,9 @@ impl<'a> Interpreter<'a> {
         outcomes: &mut Outcomes,
     ) -> Fork {
         use Builtin::{Classify, Compare, Find, SetJump, Span, Tokenize};
-        let Some(frame) = outcomes.first().map(|outcome| &outcome.frame) else { return Fork::Real };
+        let Some(frame) = outcomes.first().map(|outcome| &outcome.frame) else {
+            return Fork::Chosen;
+        };
         let may_fail = |model: &Model| {
             model.failure.is_some()
                 && !matches!(model.builtin, Some(Classify | Compare | Find | Span | Tokenize))
@@ -123,11 +140,13 @@ impl<'a> Interpreter<'a> {
         if !is_input || model.is_some_and(|model| model.builtin == Some(SetJump)) {
             return Fork::Guessed;
         }
+        let reads_text = |operand| is_outside_text(&self.value(frame, operand).to_pointer());
+        let is_reread = !model.is_some_and(may_fail) && operands.iter().any(reads_text)
+            || model.is_some_and(|model| model.name == "getenv");
+        let input = if is_reread { Some(Input::TEXT) } else { self.input() };
         let results = outcomes.iter_mut().flat_map(|outcome| outcome.results.first_mut());
-        results
-            .filter(|result| !is_constant(result))
-            .for_each(|result| result.input = self.input());
-        Fork::Real
+        results.filter(|result| !is_constant(result)).for_each(|result| result.input = input);
+        if is_reread { Fork::Reread } else { Fork::Chosen }
     }
 }
 

@@ -196,12 +196,17 @@ impl Interpreter<'_> {
         fates.rename_values(&mut frame.registers);
         frame.memory.fates = frame.memory.fates.then(fates);
         // What a predicate or a checker has found out about its arguments holds of the caller's.
+        let is_plain = self.setting.code(routine).blocks.len() <= 3;
         let watched = self.setting.code(routine).watched.iter().zip(&how.arguments);
         for (&position, value) in watched.filter(|_| !self.setting.groups.is_recursive(routine)) {
             if let Some(argument) = arguments.get(position).filter(|_| value.uninitialized == 0) {
                 let ty = self.setting.function(routine).signature.parameters[position];
                 if ty == self.type_of(&argument.value) {
                     self.refine_value(&mut frame, &argument.value, *value)?;
+                    // The callee's tests may have left gaps in its interval.
+                    if let Some(register) = argument.value.var() {
+                        frame.registers[register.index()].input = value.input.filter(|_| is_plain);
+                    }
                 }
             }
         }

@@ -2,7 +2,7 @@
 //! field into the next.
 
 use parfix_domains::{Length, Member, ObjectId, Offset, Pointer, Size, Truth};
-use parfix_ir::{Index, Op, Operand};
+use parfix_ir::{Index, MemberKind, Op, Operand};
 
 use super::{Address, Frame, Interpreter};
 use crate::Check;
@@ -30,15 +30,30 @@ impl<'a> Interpreter<'a> {
             let is_object = |&id: &ObjectId| self.size_of(frame, id).hi <= member.size.into();
             let is_whole =
                 pointer.offset == Offset::ZERO && pointer.targets.as_slice().iter().all(is_object);
-            // A struct has no room to spare if it is declared, or is one of many in an array.
-            let has_room = member.is_last
-                && pointer.offset.stride() <= member.size.into()
-                && !self.is_declared(&pointer);
-            if !is_whole && !has_room {
-                pointer = pointer.entering(member.size);
+            let size = match member.kind {
+                MemberKind::Last if !self.has_room(&pointer, member) => member.size,
+                MemberKind::Last | MemberKind::Flexible => Member::OPEN,
+                MemberKind::Array | MemberKind::Struct => member.size,
+            };
+            if !is_whole {
+                pointer = pointer.entering(size, member.kind == MemberKind::Struct);
             }
         }
         advance(pointer, bytes, indices.len()).member
+    }
+
+    /// Whether the last array of a struct, which starts at `pointer`, may be longer than its type.
+    /// It is not if the struct is declared, lies in another, or is one of many in an array.
+    fn has_room(&self, pointer: &Pointer, member: &parfix_ir::Member) -> bool {
+        let end = member.bytes + i64::from(member.size);
+        let is_later_element = pointer
+            .offset
+            .as_exact()
+            .is_some_and(|at| end > 0 && at > end && (at - member.bytes) % end == 0);
+        pointer.member.is_none_or(|outer| outer.size().hi > Size::MAX)
+            && pointer.offset.stride() <= member.size.into()
+            && !is_later_element
+            && !self.is_declared(pointer)
     }
 
     /// Whether a pointer is into a variable that is no plain buffer of bytes.
@@ -80,7 +95,7 @@ impl<'a> Interpreter<'a> {
                 inside.map_or(Some(()), |inside| self.refine_int(frame, index, inside))?;
             }
         }
-        let may_hold = holds.may_hold || self.may_be_cast(address);
+        let may_hold = holds.may_hold || !self.is_plainly_member(frame, address);
         self.check(Check::BufferOverflow, Truth { may_hold, ..holds }, subject, || detail);
         Some(match holds.may_hold {
             true if bytes.lo == 0 => pointer,
@@ -89,12 +104,22 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    /// Whether an address is a fixed byte of an array that starts a global. Clang 14 writes
-    /// `((char *)&global)[n]` in just the same way.
-    fn may_be_cast(&self, address: &Address) -> bool {
-        matches!(address.subject.and_then(|r| self.block.definition(&Operand::Var(r))),
-            Some(Op::Offset { base: Operand::Global { offset: 0, .. }, bytes: 0, indices, .. })
-                if matches!(indices[..], [Index { value: Operand::Int { .. }, scale: 1, .. }]))
+    /// Whether an address names its member in the access itself, in an object with no room to spare.
+    /// Any other may be meant to leave it, by a cast that the IR does not show.
+    fn is_plainly_member(&self, frame: &Frame, address: &Address) -> bool {
+        let Some(Op::Offset { base, indices, members, view, .. }) =
+            address.subject.and_then(|r| self.block.definition(&Operand::Var(r)))
+        else {
+            return false;
+        };
+        // Clang 14 writes `((char *)&global)[n]` as an index into its first array.
+        let may_be_cast = matches!(base, Operand::Global { .. })
+            && matches!(indices[..], [Index { value: Operand::Int { .. }, scale: 1, .. }]);
+        let is_struct = |&id: &ObjectId| self.size_of(frame, id).hi == i64::from(*view);
+        let is_closed = members.last().is_some_and(|member| member.kind == MemberKind::Array);
+        !may_be_cast
+            && (is_closed && self.is_declared(&address.pointer)
+                || !members.is_empty() && address.pointer.targets.as_slice().iter().all(is_struct))
     }
 
     /// The indices of an address that select from arrays, each with its length, the outermost last.
@@ -108,7 +133,8 @@ impl<'a> Interpreter<'a> {
                 _ => Default::default(),
             };
         indices.iter().enumerate().rev().filter_map(move |(number, index)| {
-            let may_have_room = members.iter().any(|m| m.indices as usize == number && m.is_last);
+            let may_have_room =
+                members.iter().any(|m| m.indices as usize == number && m.kind != MemberKind::Array);
             let is_innermost = number + 1 == indices.len();
             Some((&index.value, index.length.filter(|_| is_innermost || !may_have_room)?))
         })
@@ -126,6 +152,7 @@ impl<'a> Interpreter<'a> {
         let bytes = Size { lo: (length.lo + 1).min(limit.lo), hi: (length.hi + 1).min(limit.hi) };
         let holds = pointer.fits_member(bytes);
         if holds.may_fail && !pointer.literal {
+            let holds = Truth { may_hold: true, ..holds };
             self.check(Check::BufferOverflow, holds, address.subject, || {
                 Detail::UnterminatedMember
             });

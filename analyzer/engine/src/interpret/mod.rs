@@ -113,7 +113,7 @@ pub(crate) fn run_block<'a>(activation: &'a Activation<'a>, number: usize, state
         step: 0,
         proved: [None; 2],
         reported: SmallVec::new(),
-        outcomes_fork: Fork::Real,
+        outcomes_fork: Fork::Chosen,
         verdicts: Verdicts::default(),
         output: Output::default(),
     };
@@ -148,7 +148,7 @@ impl Interpreter<'_> {
                 passed?;
                 continue;
             };
-            self.outcomes_fork = Fork::Real;
+            self.outcomes_fork = Fork::Chosen;
             let mut frames = self.call(frame, &step.op, call).into_iter();
             let fork = self.outcomes_fork;
             self.end();

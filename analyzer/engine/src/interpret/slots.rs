@@ -67,6 +67,11 @@ impl Interpreter<'_> {
     fn is_dimension(&self, operand: &Operand) -> bool {
         let definition = self.block.definition(operand);
         operand.var().is_none()
-            || matches!(definition, Some(Op::Cast { cast: Cast::ZeroExtend, .. }))
+            || matches!(
+                definition,
+                Some(
+                    Op::Cast { cast: Cast::ZeroExtend, .. } | Op::Binary { op: BinaryOp::Mul, .. }
+                )
+            )
     }
 }

@@ -34,7 +34,7 @@ fn offsets(rng: &mut Rng, step: i64) -> Offset {
 fn pointer(rng: &mut Rng) -> Pointer {
     let mut pointer = Pointer::to(id(rng), 0, BYTES as u64).moved(&offsets(rng, 8));
     if rng.bool() {
-        pointer = pointer.entering(rng.u32(1..20)).moved(&offsets(rng, 4));
+        pointer = pointer.entering(rng.u32(1..20), rng.u8(..4) == 0).moved(&offsets(rng, 4));
     }
     let pointer = Pointer { dangling: rng.u8(..8) == 0, wraps: rng.u8(..8) == 0, ..pointer };
     match rng.u8(..8) {

@@ -1,9 +1,10 @@
 //! Pointer arithmetic.
 
-use parfix_ir::{Cast, Member, Op, Operand, Type};
+use parfix_ir::{Cast, Instruction, Member, MemberKind, Op, Operand, Type};
 
 use super::Builder;
-use crate::path::{Path, Position, displaced};
+use crate::path::{Path, Position, displaced, string_at};
+use crate::syntax::header::{Kind, Symbol};
 use crate::syntax::types::Ty;
 use crate::syntax::value::Value;
 
@@ -32,12 +33,26 @@ impl<'a> Builder<'a, '_> {
             let size = self.draft.body.slot(slot).shape.bytes;
             path.members.retain(|member| !is_whole(member) || u64::from(member.size) != size);
         }
-        // Clang 14 writes a cast of a global's address as the way to its first byte.
-        if constant && !(selects_part && self.accessing) {
-            path.members.retain(|member| !is_whole(member) || base.var().is_some());
-            if let (true, Some(bytes)) = (path.members.is_empty(), path.constant()) {
-                (path.bytes, path.indices) = (bytes, Vec::new());
+        // Clang 14 writes a cast of a constant address as the way to the first byte there, and an
+        // address past the end as that of a next object.
+        if constant && !selects_part {
+            path.members.clear();
+        } else if constant && !self.accessing {
+            let zeros =
+                indices.iter().rev().take_while(|index| index.constant() == Some(0)).count();
+            let (count, end) = (path.members.len(), path.bytes);
+            let ends_in_array = path.end.unentered() == path.end;
+            let may_be_cast = zeros == indices.len() || zeros >= 2 && ends_in_array;
+            path.members.retain(|member| !(may_be_cast && member.bytes == end));
+            if path.members.len() < count {
+                path.end = path.end.unentered();
             }
+        }
+        if let (true, Some(bytes)) = (constant && path.members.is_empty(), path.constant()) {
+            (path.bytes, path.indices) = (bytes, Vec::new());
+        }
+        if self.layout.size(source) == 1 && path.indices.is_empty() && path.bytes < -1 {
+            path.view = u32::MAX;
         }
         for index in &mut path.indices {
             if let Some((&Op::Cast { to, cast: Cast::SignExtend, value }, _)) =
@@ -93,9 +108,44 @@ impl<'a> Builder<'a, '_> {
         self.compute(Type::Pointer, |to| Op::Offset { to, base, bytes, indices, members, view })
     }
 
+    /// The destination of a function that writes a string. A first row, or the first member of a
+    /// global, has the address of all that is around it, but a string is meant to stay in it.
+    pub(super) fn string_destination(&mut self, value: &Value<'a>, address: Operand) -> Operand {
+        let size = match address {
+            Operand::Global { global, offset } => {
+                let start = Operand::Global { global, offset: 0 };
+                let is_named =
+                    |symbol: &&Symbol| self.unit.addresses.get(&symbol.name) == Some(&start);
+                match self.unit.symbols.iter().find(is_named).map(|symbol| &symbol.kind) {
+                    Some(Kind::Variable(variable)) => u64::try_from(offset)
+                        .ok()
+                        .and_then(|offset| string_at(self.layout, &variable.ty, offset))
+                        .filter(|&size| size < self.layout.size(&variable.ty)),
+                    _ => None,
+                }
+            }
+            _ => self.position(value).map(|position| position.row),
+        };
+        let is_whole = |size| matches!(address, Operand::Slot { slot, .. } if self.draft.body.slot(slot).shape.bytes == size);
+        let Some(Ok(size @ 2..)) = size.filter(|&size| !is_whole(size)).map(i32::try_from) else {
+            return address;
+        };
+        let members =
+            vec![Member { bytes: 0, indices: 0, size: size as u32, kind: MemberKind::Array }];
+        self.offset(address, Path { members, ..Path::default() }, true)
+    }
+
     /// The address of an access of `size` bytes. It needs no operation if it is a fixed place in a
     /// variable, and within its members.
     pub(super) fn accessed(&mut self, address: Operand, size: u64) -> Operand {
+        // A step back to a character is no `container_of`.
+        if let Some(&(block, at)) = address.var().and_then(|var| self.definitions.get(&var))
+            && let Some(Instruction { op: Op::Offset { view: view @ u32::MAX, .. }, .. }) =
+                self.draft.body.blocks[block].instructions.get_mut(at)
+            && size == 1
+        {
+            *view = 0;
+        }
         if let Some((Op::Offset { to, base, bytes, indices, members, .. }, _)) =
             self.definition(address)
             && indices.is_empty()

@@ -12,6 +12,20 @@ use crate::syntax::lexer::{Name, Token};
 use crate::syntax::types::Ty;
 use crate::syntax::value::Value;
 
+/// The functions of the C library that write a string to their first argument.
+const STRING_WRITERS: [&[u8]; 10] = [
+    b"strcpy",
+    b"stpcpy",
+    b"strncpy",
+    b"strcat",
+    b"strncat",
+    b"sprintf",
+    b"snprintf",
+    b"vsprintf",
+    b"vsnprintf",
+    b"fgets",
+];
+
 impl<'a> Builder<'a, '_> {
     /// Parses a `call`, or an `invoke` or a `callbr` up to its labels.
     pub(super) fn call(&mut self) -> Parsed<Operands> {
@@ -25,11 +39,12 @@ impl<'a> Builder<'a, '_> {
             self.cursor.string()?;
             self.cursor.comma()?;
             self.cursor.string()?;
-            let inputs = self.arguments()?.iter().map(|argument| argument.value).collect();
+            let inputs = self.arguments(false)?.iter().map(|argument| argument.value).collect();
             return Ok(self.opaque(&ty, inputs, "inline assembly".into()));
         }
         let callee = self.cursor.value(Ty::Pointer)?;
-        let arguments = self.arguments()?;
+        let writes_string = matches!(callee.value, Value::Global(Name::Text(name)) if STRING_WRITERS.contains(&name));
+        let arguments = self.arguments(writes_string)?;
         if let Value::Global(name) = callee.value
             && let Some(value) = self.intrinsic(name, &ty, &arguments)
         {
@@ -50,7 +65,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     /// Parses the arguments, and skips the attributes and bundles after them.
-    fn arguments(&mut self) -> Parsed<Vec<Argument>> {
+    fn arguments(&mut self, writes_string: bool) -> Parsed<Vec<Argument>> {
         self.cursor.expect(Token::Open, "`(`")?;
         let (mut arguments, mut first) = (Vec::new(), true);
         while self.cursor.next_item(std::mem::take(&mut first), Token::Close)? {
@@ -67,7 +82,11 @@ impl<'a> Builder<'a, '_> {
             let must_be_initialized = attributes.no_undef && !value.ty.is_split();
             let by_value = attributes.by_value.map(|pointee| self.layout.size(&pointee));
             let argument = |value| Argument { value, must_be_initialized, by_value };
-            arguments.extend(self.lower(&value)?.into_iter().map(argument));
+            let mut operands = self.lower(&value)?;
+            if let (true, [], [address]) = (writes_string, &arguments[..], &mut operands[..]) {
+                *address = self.string_destination(&value.value, *address);
+            }
+            arguments.extend(operands.into_iter().map(argument));
         }
         self.skip_call_attributes()?;
         Ok(arguments)

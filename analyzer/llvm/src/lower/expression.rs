@@ -171,7 +171,8 @@ impl<'a> Builder<'a, '_> {
         };
         // The cast of a constant is made last, and has no place yet.
         let results = [result(&a.op), result(&b.op)];
-        results.contains(&Some(left))
+        left != right
+            && results.contains(&Some(left))
             && results.contains(&Some(right))
             && (a.place == b.place || b.place.is_none())
     }

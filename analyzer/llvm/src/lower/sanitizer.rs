@@ -4,7 +4,7 @@
 //! an unsigned one. With them, each such operation follows a branch to a trap:
 //!
 //! - Signed `+`, `-` and `*` are `with.overflow` intrinsics, which are never folded.
-//! - A folded division or shift that fails leaves a branch that always traps.
+//! - A folded division, shift or conversion that fails leaves a branch that always traps.
 //! - A signed `<<` first branches on its count, around a block that looks at its left side.
 //!
 //! All of this code has `!nosanitize` metadata.
@@ -28,6 +28,7 @@ pub(super) enum Trap {
     DivisionByZero,
     DivisionOverflow,
     Shift,
+    Conversion,
     Other,
 }
 
@@ -36,6 +37,7 @@ impl Trap {
     pub(super) fn from_number(number: i128) -> Trap {
         match number {
             3 => Trap::DivisionOverflow,
+            5 => Trap::Conversion,
             20 => Trap::Shift,
             _ => Trap::Other,
         }
@@ -81,7 +83,9 @@ impl Builder<'_, '_> {
                     self.checks.compared.insert(*to, *left);
                     self.draft.removable[to.index()] = true;
                 }
-                (Op::Cast { to, .. }, _) => self.draft.removable[to.index()] = true,
+                (Op::Cast { to, .. } | Op::FloatCompare { to, .. }, _) => {
+                    self.draft.removable[to.index()] = true;
+                }
                 _ => {}
             }
         }
@@ -107,6 +111,9 @@ impl Checks {
                 let signed = shifts.remove(&id);
                 let fault = match trap {
                     Trap::Shift => self.shift(draft, id, then, condition, signed),
+                    Trap::Conversion => {
+                        (condition.constant() == Some(0)).then_some(Fault::FloatConversion)
+                    }
                     Trap::Other => None,
                     _ => division(draft, id, then, condition, trap),
                 };

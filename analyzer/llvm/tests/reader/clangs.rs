@@ -86,7 +86,7 @@ b0:
   a:i32 = Add.Signed 2147483647, 1 ; 5
   Fault SignedOverflow ; 6
   a:i32 = unknown ; 6
-  Fault SignedOverflow ; 7
+  Fault ShiftOverflow ; 7
   a:i32 = -2147483648 ; 7
   a:i32 = ShiftLeft.Signed a, 3 ; 8
   u:i32 = ShiftLeft u, a ; 9

@@ -138,9 +138,9 @@ fn an_index_keeps_the_length_of_its_array() {
         }";
     let expected = "function @f(%0:ptr, %1:i32) -> ()
         b0:
-          %2:ptr = Offset %0, 2, %1*4 of 4
-          %3:ptr = Offset %0, 16, %1*4 of 2+
-          %4:ptr = Offset %0, 0, 4*4 of 4
+          %2:ptr = Offset %0, 2, %1*4 of 4, in 16
+          %3:ptr = Offset %0, 16, %1*4 of 2, in 8+
+          %4:ptr = Offset %0, 0, 4*4 of 4, in 16
           %5:ptr = Offset %4, -4
           Return";
     assert_prints(&[text], expected);
@@ -208,7 +208,8 @@ fn only_arithmetic_that_the_source_wrote_has_a_range() {
           %4 = mul nuw i64 %n, %n
           %5 = shl i64 %n, 1
           %6 = ptrtoint ptr %p to i64
-          %7 = sub i64 %6, %6
+          %7 = ptrtoint ptr %p to i64
+          %8 = sub i64 %6, %7
           ret void
         }";
     let expected = "function @f(%0:i64, %1:ptr) -> ()
@@ -219,7 +220,8 @@ fn only_arithmetic_that_the_source_wrote_has_a_range() {
           %5:i64 = Mul %0, %0
           %6:i64 = ShiftLeft %0, 1
           %7:i64 = PointerToInt %1
-          %8:i64 = Sub %7, %7
+          %8:i64 = PointerToInt %1
+          %9:i64 = Sub.Object %7, %8
           Return";
     assert_prints(&[text], expected);
 }

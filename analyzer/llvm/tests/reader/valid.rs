@@ -41,9 +41,14 @@ fn check_body(program: &Program, function: &Function, body: &Body) {
     assert_eq!(parameters, function.signature.parameters);
     let type_of = |operand: &Operand| {
         check_constant(program, operand);
-        assert!(!matches!(operand, Operand::Slot { slot, .. } if body.slot(*slot).dynamic));
         operand.ty(body)
     };
+    let ops = body.blocks.iter().flat_map(|block| &block.instructions).map(|i| &i.op);
+    for op in ops.filter(|op| !matches!(op, Op::Release { .. })) {
+        op.operands(|o| {
+            assert!(!matches!(o, Operand::Slot { slot, .. } if body.slot(*slot).dynamic))
+        });
+    }
     for block in &body.blocks {
         for Instruction { op, .. } in &block.instructions {
             let mut inputs = Vec::new();
@@ -91,6 +96,7 @@ fn is_typed(op: &Op, inputs: &[Type], results: &[Type]) -> bool {
         (Op::Copy { .. }, [Pointer, Pointer, Int(_)], [])
         | (Op::Fill { .. }, [Pointer, Int(8), Int(_)], [])
         | (Op::Release { .. }, [Pointer], [])
+        | (Op::Lane { .. }, [Int(_)], [])
         | (Op::Allocate { .. }, [Int(_)], [Pointer])
         | (Op::Call(_) | Op::VaStart { .. } | Op::VaArg { .. }, [Pointer, ..], _)
         | (Op::Cast { .. } | Op::Unknown { .. } | Op::Opaque { .. } | Op::Fault(_), ..) => true,
