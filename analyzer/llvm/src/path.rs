@@ -180,6 +180,8 @@ pub(crate) fn string_at(layout: &Layout, mut ty: &Ty, mut offset: u64) -> Option
         (ty, offset) = match ty.parts()? {
             Parts::Array(length @ 2.., Ty::Int(8)) => return (offset == 0).then_some(*length),
             Parts::Array(_, element) => (element, offset.checked_rem(layout.size(element))?),
+            // This is how a union looks, and its other members may be longer.
+            Parts::Struct(fields) if fields.len() == 1 => return None,
             Parts::Struct(fields) => {
                 let (start, field) = fields.iter().rfind(|field| field.0 <= offset)?;
                 (field, offset - start)

@@ -94,10 +94,11 @@ impl<'j> Judge<'j> {
             Question::Guesses => {
                 let is_return =
                     |block: usize| matches!(code.blocks[block].terminator, Terminator::Return(_));
-                let mut last = ways(code, record).filter(|way| is_return(way.1));
+                let last: Vec<_> = ways(code, record).filter(|way| is_return(way.1)).collect();
                 let is_forced =
                     |from: usize| self.can_force(record, &[(from, code.blocks[from].end)], depth);
-                last.any(|(from, _, fork)| fork == Fork::Guessed || !is_forced(from))
+                last.len() > 1
+                    && last.iter().any(|&(from, _, fork)| fork == Fork::Guessed || !is_forced(from))
                     || self.guessing_calls(record, depth).next().is_some()
             }
         };

@@ -112,9 +112,11 @@ impl<'a> Interpreter<'a> {
         else {
             return false;
         };
-        // Clang 14 writes `((char *)&global)[n]` as an index into its first array.
+        // Clang 14 writes `((char *)&global)[n]` as an index into its first array, and the type of a
+        // union shows just one of its members.
         let may_be_cast = matches!(base, Operand::Global { .. })
-            && matches!(indices[..], [Index { value: Operand::Int { .. }, scale: 1, .. }]);
+            && (matches!(indices[..], [Index { value: Operand::Int { .. }, scale: 1, .. }])
+                || indices.is_empty() && *view == 0);
         let is_struct = |&id: &ObjectId| self.size_of(frame, id).hi == i64::from(*view);
         let is_closed = members.last().is_some_and(|member| member.kind == MemberKind::Array);
         !may_be_cast
