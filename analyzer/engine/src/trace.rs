@@ -33,7 +33,9 @@ pub(crate) enum Fork {
     Chosen,
     /// Input chooses that the program may have tested before: an argument or its environment.
     Reread,
-    /// Executions that were kept apart before, in this routine or a callee, each take their own.
+    /// Each outcome of the block's last call takes its own.
+    Returned,
+    /// Executions that were kept apart before the block each take their own.
     Inherited,
     /// The analysis cannot rule a way out, although perhaps no execution takes it.
     Guessed,

@@ -126,6 +126,13 @@ impl<'j> Judge<'j> {
             next[block].push(to);
             forks[block] = fork;
         }
+        if forks.contains(&Fork::Returned) {
+            for block in self.guessing_calls(record, depth) {
+                if forks[block] == Fork::Returned {
+                    forks[block] = Fork::Guessed;
+                }
+            }
+        }
         // Executions that were kept apart may owe that to any guess that can come before.
         if forks.contains(&Fork::Inherited) {
             let mut later = FixedBitSet::with_capacity(next.len());

@@ -167,7 +167,7 @@ impl<'a> Interpreter<'a> {
             self.output.trace.guessed_calls.push(self.verdicts.position);
         }
         if !routines.is_empty() {
-            self.outcomes_fork = self.outcomes_fork.max(Fork::Inherited);
+            self.outcomes_fork = self.outcomes_fork.max(Fork::Returned);
             let value = |a: &parfix_ir::Argument| match a.must_be_initialized {
                 true => self.settled(&frame, &a.value),
                 false => self.value(&frame, &a.value),
