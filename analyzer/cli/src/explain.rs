@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::{Result, anyhow};
-use parfix_engine::Check;
+use parfix_findings::Check;
 use parfix_report::Page;
 
 use crate::{output, suggest};

@@ -1,6 +1,6 @@
 //! Messages for names that are almost right.
 
-use parfix_engine::Check;
+use parfix_findings::Check;
 
 /// How alike two names must be, from 0 to 1, for one to be a misspelling of the other.
 const ALIKE: f64 = 0.75;

@@ -108,7 +108,8 @@ fn finds_every_bug_and_proves_nearly_every_safe_line() {
 
 #[test]
 fn other_settings_miss_nothing_and_agree_between_engines() {
-    let domains = parfix_engine::domain_names().into_iter().map(|name| format!("--domain {name}"));
+    let domains =
+        parfix_findings::domain_names().into_iter().map(|name| format!("--domain {name}"));
     let variants: Vec<String> =
         VARIANTS.iter().map(|&variant| variant.to_owned()).chain(domains).collect();
     let mut score = Score::default();

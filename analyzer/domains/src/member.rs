@@ -198,7 +198,7 @@ impl Pointer {
 
     /// The most bytes of its member that may follow it.
     #[inline]
-    pub fn member_room(&self) -> Option<i64> {
+    pub fn bytes_left_in_member(&self) -> Option<i64> {
         let member = self.member.filter(|m| m.longest < Member::OPEN && !m.is_struct)?;
         Some((member.size().hi - member.position(&self.offset).lo().max(0)).max(0))
     }

@@ -99,16 +99,16 @@ impl Object {
                 && self.contents.summary(self.size.lo - 1..self.size.hi) == Fill::ZERO
     }
 
-    /// Writes a scalar at one of `at`, for certain if `strong`. At least `room` bytes of the object
+    /// Writes a scalar at one of `at`, for certain if `strong`. At least `bytes_left` bytes of the object
     /// start at that place.
     #[inline]
-    pub fn write(&mut self, at: &Offset, bytes: u32, value: Value, strong: bool, room: i64) {
+    pub fn write(&mut self, at: &Offset, bytes: u32, value: Value, strong: bool, bytes_left: i64) {
         match at.as_exact() {
             Some(offset) if strong => self.contents.write(offset, bytes, value),
             _ => self.contents.write_weakly(at, bytes, value),
         }
         if !value.is_zero() {
-            self.may_erase_zeros(at, bytes.into(), room);
+            self.may_erase_zeros(at, bytes.into(), bytes_left);
         } else if strong && bytes == 1 && at.as_exact().is_none() {
             self.terminator = Some(Size { lo: at.lo(), hi: at.hi() });
         }
@@ -136,7 +136,7 @@ impl Object {
     }
 
     /// Writes `length` bytes of `fill` at one of `at`, like [`write`](Self::write).
-    pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, room: i64) {
+    pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, bytes_left: i64) {
         let certain = if strong { at.hi()..at.lo() + length.lo } else { 0..0 };
         let unit = u32::try_from(length.unit.min(length.hi as u64)).unwrap_or(1).max(1);
         if certain != (at.lo()..at.hi() + length.hi) && length.hi > 0 {
@@ -145,7 +145,7 @@ impl Object {
         }
         self.contents.fill(certain, fill);
         if fill != Fill::ZERO {
-            self.may_erase_zeros(at, length.hi, room);
+            self.may_erase_zeros(at, length.hi, bytes_left);
         }
     }
 
@@ -156,11 +156,11 @@ impl Object {
         source: (&Object, &Offset),
         length: Length,
         strong: bool,
-        room: i64,
+        bytes_left: i64,
     ) {
         let (source, from) = source;
         self.contents.copy(at, &source.contents, from, length, strong);
-        self.may_erase_zeros(at, length.hi, room);
+        self.may_erase_zeros(at, length.hi, bytes_left);
         let copied = |zero: &Size| from.hi() <= zero.lo && zero.hi < from.lo() + length.lo;
         if let Some(zero) = source.terminator.filter(|zero| strong && copied(zero)) {
             let (lo, hi) = (zero.lo - from.hi() + at.lo(), zero.hi - from.lo() + at.hi());
@@ -296,10 +296,10 @@ impl Object {
 
     /// Forgets the zeros that a write of up to `bytes` at one of `at` may have replaced.
     #[inline]
-    fn may_erase_zeros(&mut self, at: &Offset, bytes: i64, room: i64) {
+    fn may_erase_zeros(&mut self, at: &Offset, bytes: i64, bytes_left: i64) {
         let end = at.hi() + bytes;
         self.terminator = self.terminator.filter(|zero| end <= zero.lo || zero.hi < at.lo());
-        self.ends_with_zero &= bytes < room || end < self.size.lo;
+        self.ends_with_zero &= bytes < bytes_left || end < self.size.lo;
     }
 }
 

@@ -94,7 +94,7 @@ impl CheckSet {
     }
 
     /// The members that `other` lacks.
-    pub(crate) fn without(self, other: CheckSet) -> CheckSet {
+    pub fn without(self, other: CheckSet) -> CheckSet {
         CheckSet(self.0 & !other.0)
     }
 

@@ -2,19 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::{Check, CheckSet};
+use parfix_facts::{Context, FactOptions};
 
-/// How calls are analysed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Context {
-    /// Inline as many calls as a fixed budget allows, and summarise the rest.
-    #[default]
-    Auto,
-    /// Inline every call.
-    Full,
-    /// Analyse each function once, from a state that covers all its callers.
-    None,
-}
+use crate::check::{Check, CheckSet};
 
 /// The options of one analysis. With the program, they decide the whole result.
 #[derive(Clone, Debug)]
@@ -44,9 +34,9 @@ pub struct Options {
     pub hardware_addresses: Vec<RangeInclusive<u64>>,
     /// Whether declared functions with the C library's names behave as it specifies.
     pub libc: bool,
-    /// Whether to compute [`Analysis::fingerprint`](crate::Analysis::fingerprint).
+    /// Whether to compute a digest of all invariants.
     pub fingerprint: bool,
-    /// Whether to compute [`Analysis::invariants`](crate::Analysis::invariants).
+    /// Whether to compute the values of the variables at each block.
     pub invariants: bool,
     /// Whether the process is about to exit, so that freeing the states would only waste time.
     pub exits_afterwards: bool,
@@ -75,6 +65,19 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The part that decides what is known before solving.
+    pub fn of_facts(&self) -> FactOptions {
+        FactOptions {
+            entries: self.entries.clone(),
+            all_exported: self.all_exported,
+            context: self.context,
+            max_call_depth: self.max_call_depth,
+            partition_returns: self.partition_returns,
+            libc: self.libc,
+            is_relational: self.domain != "interval",
+        }
+    }
+
     /// Whether the state before each block is wanted after solving.
     pub(crate) fn keeps_states(&self) -> bool {
         self.fingerprint || self.invariants

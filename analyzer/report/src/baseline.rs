@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use parfix_engine::{Finding, Status};
+use parfix_findings::{Finding, Status};
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 

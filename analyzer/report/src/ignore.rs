@@ -1,6 +1,6 @@
 //! Comments of the form `parfix: ignore CHECK, CHECK`.
 
-use parfix_engine::{Check, CheckSet};
+use parfix_findings::{Check, CheckSet};
 
 use crate::line::decode;
 use crate::source::Source;

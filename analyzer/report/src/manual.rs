@@ -1,6 +1,6 @@
 //! The manual of the checks. `checks.md` links to the page in `docs`, so there is one text.
 
-use parfix_engine::Check;
+use parfix_findings::Check;
 
 const MANUAL: &str = include_str!("../checks.md");
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use parfix_engine::{Check, Finding, Status};
+use parfix_findings::{Check, Finding, Status};
 use parfix_ir::Place;
 use runtime::Executor;
 use serde::{Deserialize, Serialize};

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use parfix_engine::{Analysis, Finding, Status};
+use parfix_findings::{Analysis, Finding, Status};
 use parfix_ir::{FileId, Place};
 use runtime::Executor;
 

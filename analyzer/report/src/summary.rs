@@ -1,6 +1,6 @@
 //! The totals of a report.
 
-use parfix_engine::{Analysis, Status};
+use parfix_findings::{Analysis, Status};
 use serde::{Deserialize, Serialize};
 
 use crate::Report;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use parfix_engine::{Analysis, CallStep, Check, Finding, Invariant, Line, Status};
+use parfix_findings::{Analysis, CallStep, Check, Finding, Invariant, Line, Status};
 use parfix_ir::{FileId, Place, SourceFile};
 use parfix_report::{Baseline, Format, Page, Report, Settings};
 use runtime::Executor;

@@ -3,7 +3,7 @@
 use parfix_bench::timer::Timer;
 use parfix_bench::{WORKERS, executor};
 use parfix_corpus::Shape;
-use parfix_engine::Options;
+use parfix_findings::Options;
 use parfix_llvm::Module;
 use runtime::Executor;
 
@@ -22,7 +22,7 @@ fn main() -> anyhow::Result<()> {
         let mut time = |column: &str, executor: Executor| {
             timer.time(&format!("analyzer/{name}"), column, || {
                 let program = parfix_llvm::read(&modules, &executor).expect("clang's text loads");
-                parfix_engine::analyze(&program, &options, &executor)
+                parfix_findings::analyze(&program, &options, &executor)
                     .map(drop)
                     .expect("it has main")
             })

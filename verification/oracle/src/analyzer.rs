@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use parfix_engine::{Analysis, Options};
+use parfix_findings::{Analysis, Options};
 use parfix_llvm::Module;
 use runtime::Executor;
 
@@ -59,7 +59,7 @@ fn analyze(executor: &Arc<Executor>, ir: &str, options: &Options) -> Result<Anal
     let (executor, options) = (executor.clone(), options.clone());
     let modules = [Module { name: "program.ll".to_owned(), text: ir.into() }];
     let work = move || -> Result<Analysis> {
-        Ok(parfix_engine::analyze(&parfix_llvm::read(&modules, &executor)?, &options, &executor)?)
+        Ok(parfix_findings::analyze(&parfix_llvm::read(&modules, &executor)?, &options, &executor)?)
     };
     let (sender, receiver) = mpsc::channel();
     let thread =

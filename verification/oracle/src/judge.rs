@@ -1,6 +1,6 @@
 //! Holds an analysis to what the program did.
 
-use parfix_engine::{Analysis, Finding, Status};
+use parfix_findings::{Analysis, Finding, Status};
 
 use crate::native::{Observed, Probes};
 use crate::program::Program;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, bail, ensure};
-use parfix_engine::Check;
+use parfix_findings::Check;
 
 use crate::program::{Lines, Program};
 use crate::tools::output;

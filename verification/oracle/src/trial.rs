@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use parfix_engine::Options;
+use parfix_findings::Options;
 
 use crate::analyzer::Analyzer;
 use crate::judge::{Breach, Evidence, Violation};

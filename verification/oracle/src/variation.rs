@@ -1,7 +1,7 @@
 //! The options that a program is analysed with.
 
 use fastrand::Rng;
-use parfix_engine::{Check, Context, Options, domain_names};
+use parfix_findings::{Check, Context, Options, domain_names};
 
 pub(crate) fn options(rng: &mut Rng) -> Options {
     let mut options = Options::default();

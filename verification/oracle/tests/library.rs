@@ -1,7 +1,7 @@
 //! Holds the models of the C library to the glibc of this machine.
 #![cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
 
-use parfix_engine::Options;
+use parfix_findings::Options;
 use parfix_oracle::{Compiler, LibraryOracle, SCENARIOS};
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Parser, ValueEnum, ValueHint, value_parser};
-use parfix_engine::{Context, Options, Status};
+use parfix_findings::{Context, Options, Status};
 
 use super::values::{self, CheckList};
 
@@ -91,7 +91,7 @@ pub(super) struct AnalysisOptions {
     checks: Vec<CheckList>,
     /// The numeric domain
     #[arg(short, long, value_name = "NAME", default_value_t = Options::default().domain)]
-    #[arg(value_parser = PossibleValuesParser::new(parfix_engine::domain_names()))]
+    #[arg(value_parser = PossibleValuesParser::new(parfix_findings::domain_names()))]
     domain: String,
     /// Inline calls within a budget, inline them all, or analyse each function once
     #[arg(long, value_name = "MODE", value_enum, default_value_t = ContextMode::Auto)]

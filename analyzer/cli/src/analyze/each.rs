@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Context, Result};
-use parfix_engine::{Options, Statistics};
+use parfix_findings::{Options, Statistics};
 use parfix_report::Part;
 
 use super::advise;
@@ -26,7 +26,7 @@ pub(super) fn analyze(
     let executor = loader.executor;
     let analyze = |selection: &Selection| -> Result<_> {
         let program = selection.load(loader)?;
-        let analysis = parfix_engine::analyze(&program, options, executor);
+        let analysis = parfix_findings::analyze(&program, options, executor);
         let mut analysis = analysis.map_err(|error| advise(error, &program))?;
         let statistics = std::mem::take(&mut analysis.statistics);
         Ok((Part::new(analysis, &selection.name, root, executor), statistics))

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use parfix_engine::{Error, Statistics};
+use parfix_findings::{Error, Statistics};
 use parfix_ir::Program;
 use parfix_report::{Baseline, Part, Report, Settings};
 use runtime::Executor;
@@ -82,7 +82,7 @@ impl Run<'_> {
         let (program, units) = self.progress.spin(READING, load)?;
         let program = ManuallyDrop::new(program);
         self.before = executor.statistics();
-        let analyze = || parfix_engine::analyze(&program, &options, executor);
+        let analyze = || parfix_findings::analyze(&program, &options, executor);
         let analysis = self.progress.spin(ANALYSING, analyze);
         let analysis = ManuallyDrop::new(analysis.map_err(|error| advise(error, &program))?);
         let input = self.arguments.inputs[0].display().to_string();

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use parfix_engine::Statistics;
+use parfix_findings::Statistics;
 use runtime::Executor;
 
 use super::ANALYSING;

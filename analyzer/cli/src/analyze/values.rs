@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use parfix_engine::{Check, CheckSet, Status};
+use parfix_findings::{Check, CheckSet, Status};
 
 use crate::suggest;
 

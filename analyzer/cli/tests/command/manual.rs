@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use parfix_engine::Check;
+use parfix_findings::Check;
 use parfix_report::Page;
 
 use crate::sandbox::{DIVISION, OVERFLOW, Sandbox};

@@ -7,36 +7,13 @@ use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
 use parfix_domains::Merge;
+use parfix_facts::{Facts, RoutineId};
 
 use super::gather::join_by_callee;
-use super::{Activation, Callee, Entry, Record, Return, Solver, routine};
-use crate::memory;
-use crate::setting::{RoutineId, Setting};
-
-/// How many times an entry or a return grows before it is widened, and before it is saturated.
-const WIDENING_DELAY: u32 = 2;
-const SATURATION_DELAY: u32 = 16;
-/// A summarised cycle with more members forgets at once what any of them writes, to save rounds.
-const SMALL_CYCLE: usize = 8;
-
-/// The records of the members of a group, by their position in it. A unit outside any cycle is a
-/// group of one.
-pub(crate) struct Cycle {
-    pub members: Vec<Option<Record>>,
-}
-
-/// What each member of a group returns, by its position.
-pub(crate) struct Returns(Vec<Option<Return>>);
-
-impl Returns {
-    pub(crate) fn of(&self, setting: &Setting, routine: RoutineId) -> Option<&Return> {
-        self.0[setting.groups.position(routine)].as_ref()
-    }
-
-    pub(super) fn take(&mut self, setting: &Setting, routine: RoutineId) -> Option<Return> {
-        self.0[setting.groups.position(routine)].take()
-    }
-}
+use super::{Solver, routine};
+use crate::limits::{CYCLE_SATURATION_DELAY, CYCLE_WIDENING_DELAY, SMALL_CYCLE};
+use crate::state::{Entry, Return, Returns, memory};
+use crate::verdicts::{Callee, Cycle, Record};
 
 #[derive(Clone, Default)]
 struct Member {
@@ -60,8 +37,8 @@ fn grow<T: Clone + PartialEq>(
     };
     let before = known.clone();
     let how = match *growths {
-        ..WIDENING_DELAY => Merge::Join,
-        WIDENING_DELAY..SATURATION_DELAY => Merge::Widen { thresholds, patient: true },
+        ..CYCLE_WIDENING_DELAY => Merge::Join,
+        CYCLE_WIDENING_DELAY..CYCLE_SATURATION_DELAY => Merge::Widen { thresholds, patient: true },
         _ => Merge::Saturate,
     };
     merge(known, new, how);
@@ -75,25 +52,24 @@ impl Solver<'_> {
         &self,
         calls: Vec<(RoutineId, Entry)>,
         depth: u32,
-        is_unit: bool,
+        is_summary: bool,
     ) -> (Cycle, Returns) {
-        let setting = self.setting;
-        let group = setting.groups.of(calls[0].0);
-        let (routines, footprint) = (setting.groups.members(group), setting.footprint(calls[0].0));
-        let exact = setting.budget.is_exact(group);
+        let facts = self.facts;
+        let group = facts.groups.of(calls[0].0);
+        let (routines, footprint) = (facts.groups.members(group), facts.footprint(calls[0].0));
+        let exact = facts.inlining.is_exact(group);
         let mut members = vec![Member::default(); routines.len()];
         let enter = |members: &mut [Member], calls: Vec<(RoutineId, Entry)>| {
             let mut called: Vec<_> = members.iter().map(|_| None).collect();
             for (routine, entry) in calls {
-                called[setting.groups.position(routine)] = Some((routine, entry));
+                called[facts.groups.position(routine)] = Some((routine, entry));
             }
             let called = members.iter_mut().zip(called).filter_map(|(m, call)| Some((m, call?)));
-            setting.executor.map(called.collect::<Vec<_>>(), |(member, (routine, mut entry))| {
+            facts.executor.map(called.collect::<Vec<_>>(), |(member, (routine, mut entry))| {
                 if !exact && routines.len() > SMALL_CYCLE {
-                    memory::overwrite(setting, &mut entry.objects, &footprint.written);
+                    memory::overwrite(self.leaks, &mut entry.objects, &footprint.written);
                 }
-                let thresholds =
-                    if exact { setting.code(routine).bounds.of_recursion() } else { &[] };
+                let thresholds = if exact { facts.cfg(routine).bounds.of_recursion() } else { &[] };
                 let Member { entry: known, entry_growths, .. } = member;
                 member.stale |= grow(known, &entry, entry_growths, thresholds, Entry::merge);
             });
@@ -109,13 +85,13 @@ impl Solver<'_> {
                 return (cycle, last);
             }
             let fresh: Vec<usize> = round.iter().map(|solved| solved.0).collect();
-            round.sort_by_key(|solved| Reverse(setting.budget.own_cost(routines[solved.0])));
-            let grown = setting.executor.map(round, |(at, ((member, record), last))| {
+            round.sort_by_key(|solved| Reverse(facts.inlining.own_cost(routines[solved.0])));
+            let grown = facts.executor.map(round, |(at, ((member, record), last))| {
                 let cycle = exact.then_some(&assumed);
-                let activation =
-                    Activation { solver: self, routine: routines[at], depth, cycle, is_unit };
+                let activation = self.activation(routines[at], depth, cycle, is_summary);
                 member.stale = false;
-                let (returns, found) = routine::solve(&activation, member.entry.as_ref()?, false);
+                let (returns, found) =
+                    routine::solve(self, &activation, member.entry.as_ref()?, false);
                 (*last, *record) = (returns.into_iter().next(), Some(found));
                 let (returned, mut known) =
                     (last.as_ref().filter(|_| exact)?, assumed.0[at].clone());
@@ -130,28 +106,28 @@ impl Solver<'_> {
             let inner = fresh
                 .iter()
                 .flat_map(|&at| &cycle.members[at])
-                .flat_map(|record| handed_within(setting, record));
-            enter(&mut members, join_by_callee(setting, inner, !exact));
+                .flat_map(|record| calls_within(facts, record));
+            enter(&mut members, join_by_callee(facts, inner, !exact));
             for (member, record) in
                 members.iter_mut().zip(&cycle.members).filter(|_| !changed.is_clear())
             {
                 member.stale |= record
                     .iter()
-                    .flat_map(|r| handed_within(setting, r))
-                    .any(|call| changed.contains(setting.groups.position(call.0)));
+                    .flat_map(|r| calls_within(facts, r))
+                    .any(|call| changed.contains(facts.groups.position(call.0)));
             }
         }
     }
 }
 
 /// The calls of a record to members of its own group.
-fn handed_within<'r>(
-    setting: &Setting,
+fn calls_within<'r>(
+    facts: &Facts,
     record: &'r Record,
 ) -> impl Iterator<Item = (RoutineId, &'r Entry)> {
     record.calls.iter().filter_map(|(_, callee)| match callee {
-        Callee::Handed(routine, entry)
-            if setting.groups.of(*routine) == setting.groups.of(record.routine) =>
+        Callee::Summarised(routine, entry)
+            if facts.groups.of(*routine) == facts.groups.of(record.routine) =>
         {
             Some((*routine, &**entry))
         }

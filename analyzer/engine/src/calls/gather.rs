@@ -1,10 +1,10 @@
-//! Joining the calls that are handed over into one entry for each callee.
+//! Joining the calls that are summarised into one entry for each callee.
 
+use parfix_facts::{Facts, RoutineId};
 use runtime::Executor;
 use rustc_hash::FxHashMap;
 
-use super::Entry;
-use crate::setting::{RoutineId, Setting};
+use crate::state::Entry;
 
 /// So many calls are joined by one task. The size is fixed, and so is the order of all joins.
 const BATCH: usize = 16;
@@ -13,22 +13,22 @@ const BATCHES: usize = 256;
 
 /// One entry for each callee, sorted, with just the objects that it may touch.
 pub(super) fn join_by_callee<'e>(
-    setting: &Setting,
+    facts: &Facts,
     calls: impl IntoIterator<Item = (RoutineId, &'e Entry)>,
     summarised: bool,
 ) -> Vec<(RoutineId, Entry)> {
     let calls: Vec<_> = calls.into_iter().collect();
     // The functions of a table share an entry, which is made local once for all of them.
     let alike = |a: &(RoutineId, &Entry), b: &(RoutineId, &Entry)| {
-        std::ptr::eq(a.1, b.1) && setting.groups.of(a.0) == setting.groups.of(b.0)
+        std::ptr::eq(a.1, b.1) && facts.groups.of(a.0) == facts.groups.of(b.0)
     };
     let tables: Vec<_> = calls.chunk_by(alike).collect();
     let mut joined = Vec::new();
     for tables in tables.chunks(BATCH * BATCHES) {
-        let batches = setting.executor.map(tables.chunks(BATCH), |tables| {
+        let batches = facts.executor.map(tables.chunks(BATCH), |tables| {
             let mut entries = FxHashMap::default();
             for table in tables {
-                let local = table[0].1.localized(setting, table[0].0, summarised);
+                let local = table[0].1.localized(facts, table[0].0, summarised);
                 for &(routine, _) in *table {
                     let known =
                         entries.entry(routine).and_modify(|all: &mut Entry| all.join(&local));
@@ -38,7 +38,7 @@ pub(super) fn join_by_callee<'e>(
             entries
         });
         joined.extend(batches.into_iter().flatten());
-        joined = join_each(setting.executor, joined);
+        joined = join_each(facts.executor, joined);
     }
     joined
 }

@@ -7,15 +7,17 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::thread::{self, ThreadId};
+use std::thread;
 
 use dashmap::DashMap;
+use parfix_facts::RoutineId;
 use runtime::Executor;
 use rustc_hash::FxBuildHasher;
 use triomphe::Arc;
 
-use super::{Callee, Entry, Summary};
-use crate::setting::RoutineId;
+use crate::state::Entry;
+use crate::transfer::{CallResult, Slot};
+use crate::verdicts::Callee;
 
 /// After this many new entries, those that no context uses are dropped.
 const SWEEP_PERIOD: u64 = 30_000;
@@ -47,18 +49,6 @@ impl Hash for Key {
     }
 }
 
-/// The result of a call, from when a thread starts on it.
-pub(crate) struct Slot {
-    starter: ThreadId,
-    summary: OnceLock<Summary>,
-}
-
-impl Slot {
-    pub(super) fn summary(&self) -> &Summary {
-        self.summary.get().expect("a slot is handed out only when it is full")
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Memo {
     entries: DashMap<Arc<Key>, Arc<Slot>, FxBuildHasher>,
@@ -73,7 +63,7 @@ impl Memo {
         &self,
         executor: &Executor,
         key: Key,
-        compute: impl FnOnce(&Key) -> Summary,
+        compute: impl FnOnce(&Key) -> CallResult,
     ) -> Arc<Slot> {
         let (key, me) = (Arc::new(key), thread::current().id());
         let empty = || Arc::new(Slot { starter: me, summary: OnceLock::new() });
@@ -97,6 +87,6 @@ fn is_in_use(slot: &Arc<Slot>) -> bool {
         || match &slot.summary().callee {
             Callee::Inlined(record) => !record.is_unique(),
             Callee::Cycle(_, cycle) => !cycle.is_unique(),
-            Callee::Handed(..) | Callee::Deferred(_) => false,
+            Callee::Summarised(..) | Callee::Deferred(_) => false,
         }
 }

@@ -6,22 +6,21 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use parfix_domains::Merge;
+use parfix_facts::{Cfg, Schedule};
 use parfix_ir::Terminator;
 use runtime::{Lattice, Problem, Strategy};
 use smallvec::SmallVec;
 
 use super::unroll::{Run, unroll};
-use super::{Activation, Entry, Record, Return, class_of, frame, widening};
-use crate::code::Code;
-use crate::interpret::{Output, run_block};
-use crate::relations::counter;
-use crate::setting::Schedule;
-use crate::state::{Edge, State};
-use crate::trace::Assumption;
+use super::{Solver, frame, widening};
+use crate::limits::LAST_ROUND;
+use crate::state::{Edge, Entry, Return, State, class_of, counter};
+use crate::transfer::{Activation, Output, run_block};
+use crate::verdicts::{Assumption, Record};
 
 struct Flow<'a> {
     activation: &'a Activation<'a>,
-    code: &'a Code,
+    cfg: &'a Cfg,
     schedule: &'a Schedule,
     start: State,
     keeps_states: bool,
@@ -36,51 +35,43 @@ struct Flow<'a> {
 
 /// The ways in which a routine returns, apart by their result if `split`, and what it found.
 pub(super) fn solve<'a>(
+    solver: &Solver,
     activation: &'a Activation<'a>,
     entry: &Entry,
     split: bool,
 ) -> (SmallVec<[Return; 1]>, Record) {
-    let (setting, routine) = (activation.solver.setting, activation.routine);
-    let code = setting.code(routine);
-    let (schedule, keeps_states) = (setting.schedule(routine), setting.options.keeps_states());
-    let allocates = setting.footprint(routine).allocates;
-    let start = frame::enter(setting, routine, entry).into();
+    let (facts, routine) = (activation.facts, activation.routine);
+    let cfg = facts.cfg(routine);
+    let (schedule, keeps_states) = (facts.schedule(routine), activation.options.keeps_states());
+    let allocates = facts.footprint(routine).allocates;
+    let start = frame::enter(facts, routine, entry).into();
     let slot = |head| (head, Mutex::default());
-    let mut unrolled: Vec<_> = match setting.budget.has_spare() {
-        true => code.order.heads().map(slot).collect(),
-        false => code.bounds.counted_loops().iter().copied().map(slot).collect(),
+    let mut unrolled: Vec<_> = match facts.inlining.has_spare() {
+        true => cfg.order.heads().map(slot).collect(),
+        false => cfg.bounds.counted_loops().iter().copied().map(slot).collect(),
     };
     unrolled.sort_unstable_by_key(|entry| entry.0);
     let (splits, steps) = (split || allocates, AtomicU64::new(0));
     let abandoned = Mutex::default();
-    let mut flow = Flow {
-        activation,
-        code,
-        schedule,
-        start,
-        keeps_states,
-        splits,
-        unrolled,
-        abandoned,
-        steps,
-    };
-    let solution = match setting.executor.solve(&schedule.plan, &flow) {
+    let mut flow =
+        Flow { activation, cfg, schedule, start, keeps_states, splits, unrolled, abandoned, steps };
+    let solution = match facts.executor.solve(&schedule.plan, &flow) {
         Ok(solution) => solution,
         Err(error) => {
             unreachable!("blocks cannot fail, and nothing limits or cancels a solve: {error}")
         }
     };
     let (mut states, mut outputs): (Vec<_>, Vec<_>) =
-        solution.into_parts().take(code.blocks.len()).unzip();
+        solution.into_parts().take(cfg.blocks.len()).unzip();
     flow.add_unrolled(&mut states, &mut outputs);
     for &head in flow.abandoned.get_mut().unwrap_or_else(PoisonError::into_inner).iter() {
-        outputs[head].trace.assume(code.blocks[head].end, Assumption::AbandonedLoop);
+        outputs[head].found.assume(cfg.blocks[head].end, Assumption::AbandonedLoop);
     }
-    activation.solver.count_work(routine, *flow.steps.get_mut());
+    solver.count_work(routine, *flow.steps.get_mut());
     let mut returns: SmallVec<[Return; 1]> = SmallVec::new();
     for mut returned in flow.returns(&mut outputs) {
         if allocates {
-            frame::drop_unused_blocks(setting, routine, entry, &mut returned);
+            frame::drop_unused_blocks(facts, routine, entry, &mut returned);
         }
         let alike =
             |other: &&mut Return| !split || class_of(&other.results) == class_of(&returned.results);
@@ -98,8 +89,8 @@ pub(super) fn solve<'a>(
         returns.truncate(1);
     }
     let returns =
-        returns.into_iter().map(|returned| frame::leave(setting, routine, returned)).collect();
-    (returns, Record::new(setting, routine, states, outputs))
+        returns.into_iter().map(|returned| frame::leave(facts, routine, returned)).collect();
+    (returns, Record::new(activation, states, outputs))
 }
 
 fn lock(runs: &Mutex<Vec<Run>>) -> MutexGuard<'_, Vec<Run>> {
@@ -125,26 +116,26 @@ impl Flow<'_> {
                 let all = &mut outputs[block];
                 all.exits.resize_with(output.exits.len(), Edge::default);
                 let edges = all.exits.iter_mut().zip(&output.exits);
-                for ((edge, run), exit) in edges.zip(&self.code.blocks[block].exits) {
+                for ((edge, run), exit) in edges.zip(&self.cfg.blocks[block].exits) {
                     // Of any other edge, all that is still asked is whether it is taken.
                     if self.is_rerun(exit.target) {
                         edge.add(run.get(false));
                     }
                     edge.is_reached |= run.is_reached;
                 }
-                all.trace.append(output.trace);
+                all.found.append(output.found);
                 touched.push(block);
             }
         }
         touched.sort_unstable();
         touched.dedup();
-        touched.into_iter().for_each(|block| outputs[block].trace.combine_paths());
+        touched.into_iter().for_each(|block| outputs[block].found.combine_paths());
     }
 
     /// Unoptimised code has one block that returns, so to keep the returns apart it is run once more
     /// for each way into it.
     fn is_rerun(&self, number: usize) -> bool {
-        let block = &self.code.blocks[number];
+        let block = &self.cfg.blocks[number];
         self.splits
             && number != 0
             && matches!(block.terminator, Terminator::Return(_))
@@ -155,7 +146,7 @@ impl Flow<'_> {
     /// Takes the returns out of `outputs`.
     fn returns(&self, outputs: &mut [Output]) -> SmallVec<[Return; 2]> {
         let mut returns = SmallVec::new();
-        for (number, (block, output)) in self.code.blocks.iter().zip(outputs).enumerate() {
+        for (number, (block, output)) in self.cfg.blocks.iter().zip(outputs).enumerate() {
             if !self.is_rerun(number) {
                 returns.extend(output.returns.drain(..));
             }
@@ -171,9 +162,7 @@ impl Flow<'_> {
 
     /// The block that a vertex of the plan is, or relays to.
     fn block_of(&self, vertex: usize) -> usize {
-        vertex
-            .checked_sub(self.code.blocks.len())
-            .map_or(vertex, |r| self.schedule.relays[r].target)
+        vertex.checked_sub(self.cfg.blocks.len()).map_or(vertex, |r| self.schedule.relays[r].target)
     }
 }
 
@@ -194,7 +183,7 @@ impl Problem for Flow<'_> {
         if !before.is_reached() {
             return Ok(Output::default());
         }
-        let Some(block) = self.code.blocks.get(vertex) else {
+        let Some(block) = self.cfg.blocks.get(vertex) else {
             let mut relayed = Edge::default();
             relayed.add(before);
             return Ok(Output { exits: [relayed].into_iter().collect(), ..Output::default() });
@@ -204,12 +193,12 @@ impl Problem for Flow<'_> {
     }
 
     fn edge(&self, from: usize, to: usize, after: &Output) -> State {
-        let Some(block) = self.code.blocks.get(from) else {
+        let Some(block) = self.cfg.blocks.get(from) else {
             return after.exits.first().map(|edge| edge.get(false)).unwrap_or_default();
         };
-        let (order, to) = (&self.code.order, self.block_of(to));
+        let (order, to) = (&self.cfg.order, self.block_of(to));
         // An edge into the middle of a loop is asked for in each iteration.
-        let keep = self.is_rerun(to) || self.code.is_side_entry(from, to);
+        let keep = self.is_rerun(to) || self.cfg.is_side_entry(from, to);
         let exit = block.exit_to(to);
         let mut state = after.exits.get(exit).map(|edge| edge.get(keep)).unwrap_or_default();
         let heads = std::iter::successors(order.head(from), |&head| order.parent(head));
@@ -226,32 +215,31 @@ impl Problem for Flow<'_> {
     }
 
     fn strategy(&self, head: usize) -> Strategy {
-        let (options, depth) =
-            (self.activation.solver.setting.options, self.code.order.depth(head));
+        let (options, depth) = (self.activation.options, self.cfg.order.depth(head));
         Strategy::new()
             .widening_delay(options.widening_delay)
             .widening_period(options.widening_period)
-            .narrowing_iterations(if depth > self.code.restart_depth + 2 {
+            .narrowing_iterations(if depth > self.cfg.restart_depth + 2 {
                 0
             } else {
                 options.narrowing_iterations
             })
-            .resume(depth > self.code.restart_depth)
+            .resume(depth > self.cfg.restart_depth)
     }
 
     fn widen(&self, head: usize, ordinal: u32, state: &mut State, next: &State) {
-        if ordinal >= widening::LAST_ROUND {
+        if ordinal >= LAST_ROUND {
             self.abandoned.lock().unwrap_or_else(PoisonError::into_inner).insert(head);
             return state.forget(next);
         }
-        widening::widen(self.code, self.schedule.thresholds(head), head, ordinal, state, next);
+        widening::widen(self.cfg, self.schedule.thresholds(head), head, ordinal, state, next);
     }
 
     fn enter(&self, head: usize, entering: &mut State) {
         if let Some(runs) = self.unrolled(head) {
             let rounds = unroll(self.activation, head, entering);
             self.steps.fetch_add(
-                rounds.iter().map(|run| self.code.blocks[run.block].steps.len() as u64 + 1).sum(),
+                rounds.iter().map(|run| self.cfg.blocks[run.block].steps.len() as u64 + 1).sum(),
                 Relaxed,
             );
             *lock(runs) = rounds;
@@ -267,6 +255,6 @@ impl Problem for Flow<'_> {
     }
 
     fn keeps_state(&self, vertex: usize) -> bool {
-        self.keeps_states && vertex < self.code.blocks.len()
+        self.keeps_states && vertex < self.cfg.blocks.len()
     }
 }

@@ -8,21 +8,14 @@
 //! constant table or the digits of a number comes to its end. The rounds of any other are dropped.
 
 use parfix_domains::{Scalar, Value};
+use parfix_facts::{Cfg, Limit, Step};
 use parfix_ir::{Op, Operand};
 use runtime::Lattice;
 use rustc_hash::FxHashMap;
 
-use super::Activation;
-use crate::code::{Code, Limit, Step};
-use crate::interpret::{Output, run_block};
+use crate::limits::{ROUND_COST, TRIAL_ROUNDS, TRIAL_STORES};
 use crate::state::State;
-
-/// A round counts as at least this many interpreted instructions.
-const ROUND_COST: u64 = 46;
-/// How many rounds a loop without a counter gets to come to its end.
-const TRIAL_ROUNDS: u64 = 66;
-/// How many stores a trial may make. An object keeps few more cells than this apart.
-const TRIAL_STORES: usize = 160;
+use crate::transfer::{Activation, Output, run_block};
 
 /// One run of a block.
 pub(super) struct Run {
@@ -34,7 +27,7 @@ pub(super) struct Run {
 
 struct Unroller<'a> {
     activation: &'a Activation<'a>,
-    code: &'a Code,
+    cfg: &'a Cfg,
     costs: &'a [u64],
     /// What has arrived at blocks that have yet to run in this round.
     arrived: FxHashMap<usize, State>,
@@ -51,11 +44,11 @@ pub(super) fn unroll<'a>(
     head: usize,
     entering: &mut State,
 ) -> Vec<Run> {
-    let budget = &activation.solver.setting.budget;
-    if budget.has_spare() && !calls_a_loop(activation, head) {
-        let mut trial = Unroller::new(activation, budget.unrolling(true));
+    let inlining = &activation.facts.inlining;
+    if inlining.has_spare() && !calls_a_loop(activation, head) {
+        let mut trial = Unroller::new(activation, inlining.unrolling(true));
         // Within a loop that is not unrolled, each store would leave a smear of its own.
-        trial.stores_left = if trial.code.order.parent(head).is_none() { TRIAL_STORES } else { 0 };
+        trial.stores_left = if trial.cfg.order.parent(head).is_none() { TRIAL_STORES } else { 0 };
         let mut left = entering.clone();
         trial.advance(head, trial.rounds(head, entering).unwrap_or(TRIAL_ROUNDS), &mut left);
         if !left.is_reached() {
@@ -63,31 +56,31 @@ pub(super) fn unroll<'a>(
             return trial.runs;
         }
     }
-    let mut unroller = Unroller::new(activation, budget.unrolling(false));
+    let mut unroller = Unroller::new(activation, inlining.unrolling(false));
     unroller.advance(head, unroller.rounds(head, entering).unwrap_or(0), entering);
     unroller.runs
 }
 
 /// Whether the loop of `head` may run another through a call. Their trials would multiply.
 fn calls_a_loop(activation: &Activation, head: usize) -> bool {
-    let setting = activation.solver.setting;
-    let code = setting.code(activation.routine);
+    let facts = activation.facts;
+    let cfg = facts.cfg(activation.routine);
     let loops = |callee| {
-        setting.budget.height(callee) > 0
-            || setting.groups.is_recursive(callee)
-            || setting.code(callee).order.heads().next().is_some()
+        facts.inlining.height(callee) > 0
+            || facts.groups.is_recursive(callee)
+            || facts.cfg(callee).order.heads().next().is_some()
     };
-    let mut sites = setting.routines[activation.routine].calls.iter().zip(&code.calls);
-    sites.any(|(site, &(block, _))| code.order.contains(head, block) && site.routines().any(loops))
+    let mut sites = facts.routines[activation.routine].calls.iter().zip(&cfg.calls);
+    sites.any(|(site, &(block, _))| cfg.order.contains(head, block) && site.routines().any(loops))
 }
 
 impl<'a> Unroller<'a> {
     fn new(activation: &'a Activation<'a>, allowed: u64) -> Unroller<'a> {
-        let (setting, routine) = (activation.solver.setting, activation.routine);
+        let (facts, routine) = (activation.facts, activation.routine);
         Unroller {
             activation,
-            code: setting.code(routine),
-            costs: &setting.schedule(routine).costs,
+            cfg: facts.cfg(routine),
+            costs: &facts.schedule(routine).costs,
             arrived: FxHashMap::default(),
             runs: Vec::new(),
             spent: 0,
@@ -115,8 +108,8 @@ impl<'a> Unroller<'a> {
     }
     /// How often the head runs at most, judging by its counters, if that is affordable.
     fn rounds(&self, head: usize, state: &State) -> Option<u64> {
-        let (live, values) = (&self.code.blocks[head].live, &state.parts().first()?.values);
-        let counters = self.code.bounds.counters_of(head).iter();
+        let (live, values) = (&self.cfg.blocks[head].live, &state.parts().first()?.values);
+        let counters = self.cfg.bounds.counters_of(head).iter();
         let distances = counters.filter_map(|counter| {
             let (start, _) = range(&values[live.binary_search(&counter.var).ok()?])
                 .filter(|(lo, hi)| lo == hi)?;
@@ -128,7 +121,7 @@ impl<'a> Unroller<'a> {
         });
         let rounds = distances.min().filter(|&rounds| rounds <= self.allowed / ROUND_COST)? + 2;
         let cost = self
-            .code
+            .cfg
             .order
             .component(head)
             .fold(0, |sum: u64, block| sum.saturating_add(self.costs[block]));
@@ -137,7 +130,7 @@ impl<'a> Unroller<'a> {
 
     /// Runs the body once. Fails if it costs too much, or an inner loop does not come to its end.
     fn round(&mut self, outermost: usize, head: usize) -> Option<()> {
-        let order = &self.code.order;
+        let order = &self.cfg.order;
         for block in order
             .component(head)
             .filter(|&block| block == head || order.parent(block) == Some(head))
@@ -162,14 +155,14 @@ impl<'a> Unroller<'a> {
         let is_store = |step: &&Step| {
             matches!(step.op, Op::Store { address: Operand::Var(_), .. } | Op::Copy { .. })
         };
-        let stores = self.code.blocks[block].steps.iter().filter(is_store).count();
+        let stores = self.cfg.blocks[block].steps.iter().filter(is_store).count();
         self.stores_left = self.stores_left.checked_sub(stores)?;
         (self.spent <= self.allowed).then_some(())?;
-        let kept = self.activation.solver.setting.options.keeps_states().then(|| before.clone());
+        let kept = self.activation.options.keeps_states().then(|| before.clone());
         let output = run_block(self.activation, block, before);
-        for (exit, edge) in self.code.blocks[block].exits.iter().zip(&output.exits) {
+        for (exit, edge) in self.cfg.blocks[block].exits.iter().zip(&output.exits) {
             // The states that leave the loop stay with the run.
-            if edge.is_reached && self.code.order.contains(outermost, exit.target) {
+            if edge.is_reached && self.cfg.order.contains(outermost, exit.target) {
                 self.arrived.entry(exit.target).or_default().absorb(edge.get(false));
             }
         }

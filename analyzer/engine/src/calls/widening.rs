@@ -1,23 +1,15 @@
 //! Widening at the head of a loop.
 
 use parfix_domains::Merge;
+use parfix_facts::{Bound, Cfg, Limit};
 use smallvec::SmallVec;
 
 use super::unroll::range;
-use crate::code::{Bound, Code, Limit};
-use crate::relations::counter;
-use crate::state::State;
-
-/// Memory stops at thresholds only in the first widenings, since every cell shares them.
-const MEMORY_THRESHOLD_ROUNDS: u32 = 3;
-/// From this widening on, whatever still grows becomes unknown.
-const SATURATION_ROUND: u32 = 30;
-/// A loop that still grows at this widening is abandoned. Each round after saturation makes
-/// something unknown, so it takes a chain of hundreds of copies, or a fault in a domain.
-pub(super) const LAST_ROUND: u32 = 400;
+use crate::limits::{MEMORY_THRESHOLD_ROUNDS, SATURATION_ROUND};
+use crate::state::{State, counter};
 
 pub(super) fn widen(
-    code: &Code,
+    cfg: &Cfg,
     for_memory: &[i128],
     head: usize,
     ordinal: u32,
@@ -29,7 +21,7 @@ pub(super) fn widen(
             old.merge(&new[at], Merge::Saturate)
         });
     }
-    let live = &code.blocks[head].live;
+    let live = &cfg.blocks[head].live;
 
     let thresholds = if ordinal < MEMORY_THRESHOLD_ROUNDS { for_memory } else { &[] };
     state.merge(
@@ -51,13 +43,13 @@ pub(super) fn widen(
                 }
             };
             let mut thresholds: SmallVec<[i128; 6]> =
-                code.bounds.of_variable(live[position]).iter().filter_map(stop).collect();
+                cfg.bounds.of_variable(live[position]).iter().filter_map(stop).collect();
             thresholds.sort_unstable();
             old.merge(
                 new,
                 Merge::Widen {
                     thresholds: &thresholds,
-                    patient: !code.bounds.is_counter(live[position]),
+                    patient: !cfg.bounds.is_counter(live[position]),
                 },
             )
         },

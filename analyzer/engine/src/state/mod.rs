@@ -1,5 +1,11 @@
 //! What holds on entry to a block.
 
+mod dimension;
+mod entry;
+pub mod memory;
+mod relations;
+mod renamings;
+
 use std::sync::{Mutex, PoisonError};
 
 use parfix_domains::relational::{Dimension, Relations};
@@ -7,16 +13,19 @@ use parfix_domains::{Change, Merge, Value};
 use runtime::Lattice;
 use smallvec::SmallVec;
 
-use crate::memory::{Memory, Objects};
-use crate::relations;
+pub use dimension::*;
+pub use entry::*;
+pub use memory::{Memory, Objects};
+pub use relations::*;
+pub use renamings::*;
 
 /// Its parts, sorted by key. There is none if no execution gets here, and more than one only where
 /// error codes or flags keep them apart.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct State(SmallVec<[Reached; 1]>);
+pub struct State(SmallVec<[Reached; 1]>);
 
 #[derive(Clone, Debug)]
-pub(crate) struct Reached {
+pub struct Reached {
     /// The values of the block's live variables, in their order.
     pub values: Vec<Value>,
     pub memory: Memory,
@@ -34,7 +43,7 @@ pub(crate) struct Reached {
 const MANY_JOINS: u32 = 8;
 
 impl Reached {
-    pub(crate) fn new(values: Vec<Value>, memory: Memory, relations: Option<Relations>) -> Reached {
+    pub fn new(values: Vec<Value>, memory: Memory, relations: Option<Relations>) -> Reached {
         Reached { values, memory, relations, key: 0, joined: (0, None), is_forgotten: false }
     }
 
@@ -76,32 +85,32 @@ impl From<Reached> for State {
 
 impl State {
     #[inline]
-    pub(crate) fn is_reached(&self) -> bool {
+    pub fn is_reached(&self) -> bool {
         !self.0.is_empty()
     }
 
     #[inline]
-    pub(crate) fn parts(&self) -> &[Reached] {
+    pub fn parts(&self) -> &[Reached] {
         &self.0
     }
 
-    pub(crate) fn into_parts(self) -> impl ExactSizeIterator<Item = Reached> {
+    pub fn into_parts(self) -> impl ExactSizeIterator<Item = Reached> {
         self.0.into_iter()
     }
 
     /// A join that copies nothing if this is bottom.
     #[inline]
-    pub(crate) fn absorb(&mut self, new: State) {
+    pub fn absorb(&mut self, new: State) {
         if self.is_reached() { self.join(&new) } else { *self = new }
     }
 
-    pub(crate) fn relations_mut(&mut self) -> impl Iterator<Item = &mut Relations> {
+    pub fn relations_mut(&mut self) -> impl Iterator<Item = &mut Relations> {
         self.0.iter_mut().filter_map(|part| part.relations.as_mut())
     }
 
     /// Takes in `new`, and forgets all that is known. From then on the state grows only by more
     /// objects, renamings or garbage, of which there are few, whatever the domains do.
-    pub(crate) fn forget(&mut self, new: &State) {
+    pub fn forget(&mut self, new: &State) {
         self.join(new);
         for part in &mut self.0 {
             part.values.iter_mut().for_each(|value| *value = value.forgotten());
@@ -113,7 +122,7 @@ impl State {
 
     /// Merges in `new`, part by part: each variable by `merge_value`, given the new values and its
     /// position, and the rest by `merge`. `counter` is that of the loop being widened.
-    pub(crate) fn merge(
+    pub fn merge(
         &mut self,
         new: &State,
         merge: Merge,
@@ -135,7 +144,7 @@ impl State {
             }
             old.merge_memory(&new.memory, merge);
             old.is_forgotten = false;
-            relations::merge(&mut old.relations, &new.relations, merge, counter);
+            merge_relations(&mut old.relations, &new.relations, merge, counter);
         }
     }
 }
@@ -157,7 +166,7 @@ impl Lattice for State {
 /// The state on an edge. The block at its end takes it away if it can. Its memory is then used again
 /// while the cache still has it, and what nobody else holds is changed in place.
 #[derive(Default)]
-pub(crate) struct Edge {
+pub struct Edge {
     state: Mutex<State>,
     /// Whether an execution gets here, even if the state has been taken.
     pub is_reached: bool,
@@ -165,14 +174,14 @@ pub(crate) struct Edge {
 
 impl Edge {
     #[inline]
-    pub(crate) fn add(&mut self, state: State) {
+    pub fn add(&mut self, state: State) {
         self.is_reached |= state.is_reached();
         self.state.get_mut().unwrap_or_else(PoisonError::into_inner).absorb(state);
     }
 
     /// The state, which stays here if `keep`.
     #[inline]
-    pub(crate) fn get(&self, keep: bool) -> State {
+    pub fn get(&self, keep: bool) -> State {
         if !self.is_reached {
             return State::default();
         }

@@ -7,9 +7,7 @@ use parfix_domains::{
 };
 use runtime::Lattice;
 
-use super::{Reached, State};
-use crate::fates::Fates;
-use crate::memory::Memory;
+use super::{Memory, Reached, Renamings, State};
 
 const VARIABLES: usize = 3;
 const SITES: u32 = 3;
@@ -85,7 +83,10 @@ fn successor(rng: &mut Rng, state: &State) -> State {
         let id = id(rng);
         match rng.u8(..10) {
             0..3 => part.values[rng.usize(..VARIABLES)] = value(rng, 8),
-            3 => part.memory.fates = part.memory.fates.then(&Fates::one(id, rng.u8(1..16))),
+            3 => {
+                part.memory.renamings =
+                    part.memory.renamings.then(&Renamings::one(id, rng.u8(1..16)))
+            }
             4 if rng.u8(..8) == 0 => part.key = rng.u8(..2),
             _ if part.memory.objects.get(id).is_some() => {
                 part.memory.objects.update(id, |object| change(rng, object));

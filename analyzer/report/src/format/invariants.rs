@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use parfix_engine::Invariant;
+use parfix_findings::Invariant;
 
 use crate::Report;
 use crate::line::printable;

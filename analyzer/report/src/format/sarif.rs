@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::path::Path;
 
-use parfix_engine::{Check, Finding, Status};
+use parfix_findings::{Check, Finding, Status};
 use parfix_ir::Place;
 use serde::Serialize;
 use serde_json::{Value, json};

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use parfix_engine::{Finding, Status};
+use parfix_findings::{Finding, Status};
 use parfix_ir::Place;
 
 use crate::Report;

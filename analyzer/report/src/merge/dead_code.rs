@@ -1,6 +1,6 @@
 //! Code that is dead in one program may well be live in another.
 
-use parfix_engine::{Analysis, Check, Finding, Line};
+use parfix_findings::{Analysis, Check, Finding, Line};
 use parfix_ir::FileId;
 
 /// For each finding, whether it calls code dead of which some line is reached in `all`.

@@ -4,7 +4,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use parfix_engine::{Analysis, Check, Finding, Line};
+use parfix_findings::{Analysis, Check, Finding, Line};
 use parfix_ir::{FileId, Place, SourceFile};
 
 use super::{Part, dead_code};

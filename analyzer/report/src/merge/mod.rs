@@ -13,7 +13,7 @@ mod read;
 
 use std::path::Path;
 
-use parfix_engine::Analysis;
+use parfix_findings::Analysis;
 use parfix_ir::SourceFile;
 use runtime::Executor;
 

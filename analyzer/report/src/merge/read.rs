@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use parfix_engine::{Analysis, CallStep, Check, Finding, Line, Statistics, Status};
+use parfix_findings::{Analysis, CallStep, Check, Finding, Line, Statistics, Status};
 use parfix_ir::{FileId, Place, SourceFile};
 use serde::Deserialize;
 

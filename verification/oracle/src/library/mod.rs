@@ -10,7 +10,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use fastrand::Rng;
-use parfix_engine::{Analysis, Check, Finding, Options, Status};
+use parfix_findings::{Analysis, Check, Finding, Options, Status};
 
 use crate::analyzer::Analyzer;
 use crate::tools::{Compiler, output, write};

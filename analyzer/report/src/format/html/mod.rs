@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use parfix_engine::Check;
+use parfix_findings::Check;
 use parfix_ir::Place;
 use serde::Serialize;
 

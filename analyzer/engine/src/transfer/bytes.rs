@@ -1,0 +1,233 @@
+//! Reading and writing scalars.
+
+use parfix_domains::{
+    Age, Fill, Input, Length, Nullness, Object, Offset, Scalar, Sign, Size, Truth, Value,
+};
+use parfix_facts::NodeId;
+use parfix_ir::{Access, Operand, Type};
+
+use super::access::is_null_terminated;
+use super::forks::is_outside_text;
+use super::{Address, Frame, Interpreter};
+use crate::check::Check;
+use crate::state::memory;
+use crate::verdicts::Detail;
+
+/// Where in one object a write goes.
+pub(crate) struct Spot {
+    pub at: Offset,
+    /// Whether it is certain to go to this object.
+    pub strong: bool,
+    /// How many bytes of the object are known to start there.
+    pub bytes_left: i64,
+    /// The most bytes that its member has from there.
+    pub limit: i64,
+}
+
+impl Spot {
+    /// The lengths that fit in `object`.
+    pub(crate) fn clip(&self, object: &Object, length: Length) -> Length {
+        let hi = length.hi.min(object.size.hi - self.at.lo()).min(self.limit);
+        match length.lo >= hi {
+            true => Length::exact(hi),
+            false => Length { hi: hi - hi % length.unit.max(1) as i64, ..length },
+        }
+    }
+}
+
+impl Interpreter<'_> {
+    pub(super) fn load(
+        &mut self,
+        frame: &mut Frame,
+        address: &Operand,
+        access: Access,
+        known: Option<&Operand>,
+    ) -> Option<Value> {
+        let Some(known) = known.map(|known| self.value(frame, known)) else {
+            return self.fresh_load(frame, address, access);
+        };
+        // The same bytes were just read or written, so this access succeeds as that one did.
+        if self.value(frame, address).to_pointer().unknown {
+            self.pass_access(address.var());
+            return Some(known);
+        }
+        let fresh = self.fresh_load(frame, address, access)?;
+        Some(match (known.scalar, fresh.scalar) {
+            _ if known.uninitialized != 0 => fresh,
+            (Scalar::Int(a), Scalar::Int(b))
+                if a.bits() == b.bits() && fresh.uninitialized == 0 =>
+            {
+                Value { argc: known.argc.meet(fresh.argc), ..a.meet(&b)?.into() }
+            }
+            (Scalar::Pointer(a), Scalar::Pointer(b)) if fresh.uninitialized == 0 => {
+                a.meet(&b).unwrap_or(a).into()
+            }
+            (Scalar::Any, _) if fresh.uninitialized == 0 => fresh,
+            _ => known,
+        })
+    }
+
+    fn fresh_load(
+        &mut self,
+        frame: &mut Frame,
+        address: &Operand,
+        access: Access,
+    ) -> Option<Value> {
+        let address = self.scalar_access(frame, address, access)?;
+        let value = self.read(frame, &address, access.bytes);
+        let ty = self.result_type(frame);
+        Some(match (value.scalar, ty) {
+            (_, Type::Int(8)) if is_outside_text(&address.pointer) => {
+                Value { input: Some(Input::TEXT), ..value }
+            }
+            _ if access.volatile => {
+                Value { uninitialized: value.uninitialized, input: self.input(), ..Value::ANY }
+            }
+            (Scalar::Int(int), Type::Int(bits)) if bits != int.bits() => {
+                let uninitialized = value.uninitialized & Value::all_bits(bits.into());
+                Value { uninitialized, ..int.resize(bits, Sign::Unsigned).into() }
+            }
+            (Scalar::Int(_), Type::Pointer) => {
+                Value { uninitialized: value.uninitialized, ..self.to_pointer(&value).into() }
+            }
+            _ => value,
+        })
+    }
+
+    pub(super) fn store(
+        &mut self,
+        frame: &mut Frame,
+        place: &Operand,
+        operand: &Operand,
+        access: Access,
+    ) -> Option<()> {
+        let in_frame = matches!(place, Operand::Slot { .. });
+        let address = self.scalar_access(frame, place, access)?;
+        self.check_writable(&address, true);
+        let mut value = self.value(frame, operand);
+        if !in_frame && self.stores_garbage(frame, place, &address, operand, access.bytes) {
+            // The copy itself is no fault, so it is never an error.
+            value = self.one_of(false, |this| this.settled(frame, operand));
+        }
+        frame.memory.fills_garbage |= self.block.fills && value.uninitialized != 0 && !in_frame;
+        match value.scalar {
+            Scalar::Int(int) if u32::from(int.bits()) != 8 * access.bytes => {
+                let fits = self.type_of(operand) == Type::Int(int.bits()) && access.bytes <= 16;
+                let wide = if fits {
+                    int.resize(8 * access.bytes as u8, Sign::Unsigned).into()
+                } else {
+                    Value::ANY
+                };
+                value = Value { uninitialized: value.uninitialized, ..wide };
+            }
+            Scalar::Nothing => value = Value::garbage(access.bytes.saturating_mul(8)),
+            _ => {}
+        }
+        self.write_scalar(frame, &address, access.bytes, value);
+        Some(())
+    }
+
+    #[inline]
+    fn scalar_access(
+        &mut self,
+        frame: &mut Frame,
+        operand: &Operand,
+        access: Access,
+    ) -> Option<Address> {
+        let address = self.address(frame, operand);
+        let address = self.access(frame, address, Size::exact(access.bytes.into()))?;
+        self.check_alignment(&address, access.align);
+        Some(address)
+    }
+
+    /// What a checked address holds.
+    #[inline]
+    pub(crate) fn read(&mut self, frame: &Frame, address: &Address, bytes: u32) -> Value {
+        let pointer = &address.pointer;
+        if pointer.unknown {
+            // Nothing could be said of the later uses, so the read itself is reported.
+            let initialized = Truth { may_hold: true, may_fail: self.hazards(address).garbage };
+            self.check(Check::Uninitialized, initialized, address.subject, || {
+                Detail::UnknownTarget
+            });
+        }
+        let mut all = Value::BOTTOM;
+        for &id in pointer.targets.as_slice() {
+            let Some(object) = self.object(frame, id) else { return Value::ANY };
+            let Some(at) = pointer.offset.within(0, object.size.hi - i64::from(bytes)) else {
+                continue;
+            };
+            let mut value = match self.facts.site(id.site()).fixed {
+                Some(_) => self.facts.tables.read(id.site(), object, &at, bytes),
+                None => object.contents().read(&at, bytes),
+            };
+            if is_null_terminated(id) && pointer.valid < 2 * bytes {
+                value = value.join(&Fill::ZERO.value(bytes));
+            }
+            all = if all == Value::BOTTOM { value } else { all.join(&value) };
+        }
+        if all == Value::BOTTOM { Value::ANY } else { all }
+    }
+
+    pub(crate) fn write_scalar(
+        &self,
+        frame: &mut Frame,
+        address: &Address,
+        bytes: u32,
+        value: Value,
+    ) {
+        self.write(frame, address, bytes.into(), |object, spot| {
+            object.write(&spot.at, bytes, value, spot.strong, spot.bytes_left);
+        });
+    }
+
+    /// Changes each object that a checked address may point into, where it has room for `least`.
+    #[inline]
+    pub(crate) fn write(
+        &self,
+        frame: &mut Frame,
+        address: &Address,
+        least: i64,
+        mut change: impl FnMut(&mut Object, &Spot),
+    ) {
+        let pointer = &address.pointer;
+        if pointer.unknown {
+            return self.blur(frame, address.set);
+        }
+        self.forget_lengths(frame, |string| {
+            string.unknown
+                || string
+                    .targets
+                    .as_slice()
+                    .iter()
+                    .any(|id| pointer.targets.as_slice().contains(id))
+        });
+        let strong = pointer.targets.only().is_some_and(|id| id.age() == Age::Recent)
+            && pointer.null == Nullness::Never;
+        let limit = pointer
+            .bytes_left_in_member()
+            .filter(|&bytes_left| bytes_left >= least)
+            .unwrap_or(Size::MAX);
+        for &id in pointer.targets.as_slice() {
+            let objects = &mut frame.memory.objects;
+            let Some(at) =
+                objects.get(id).and_then(|o| pointer.offset.within(0, o.size.hi - least.max(1)))
+            else {
+                continue;
+            };
+            objects.update(id, |object| {
+                change(object, &Spot { at, strong, bytes_left: pointer.valid.into(), limit })
+            });
+        }
+    }
+
+    /// Forgets what the objects of a set of sites hold.
+    pub(crate) fn blur(&self, frame: &mut Frame, set: NodeId) {
+        self.forget_lengths(frame, |_| true);
+        let (sets, objects) = (&self.facts.sets, &mut frame.memory.objects);
+        if sets.is_collapsed(set) {
+            memory::blur(objects, sets.collapsed());
+        }
+        memory::blur_each(objects, sets.named_sites(set).iter().copied());
+    }
+}
