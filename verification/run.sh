@@ -31,6 +31,13 @@ if [ "$PARFIX_VERIFY" = long ]; then
     cargo test --profile verify -p parfix-verification
     echo "== generated programs"
     cargo run --profile verify --locked -p parfix-oracle
+    echo "== values of real programs"
+    cargo build --release --locked -p parfix
+    observed() { cargo run --profile verify --locked -p parfix-observed -- "$@"; }
+    programs=$(observed --list)
+    # shellcheck disable=SC2086 # one name a word
+    bench/corpus/programs/build.sh "$target/release/parfix" "$target/corpus" $programs
+    observed --parfix "$target/release/parfix" --corpus "$target/corpus"
     echo "== packages"
     verification/package.sh
 fi

@@ -1,0 +1,3 @@
+#!/bin/sh
+# An analyzer that calls everything safe.
+echo '{"findings": []}'
