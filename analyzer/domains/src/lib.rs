@@ -18,6 +18,7 @@ mod object;
 mod offset;
 mod pointer;
 pub mod relational;
+mod stores;
 mod targets;
 mod value;
 
@@ -32,5 +33,6 @@ pub use merge::{Merge, Truth};
 pub use object::{Object, Size, StringLength};
 pub use offset::Offset;
 pub use pointer::{Nullness, Pointer};
+pub use stores::{Store, Stores};
 pub use targets::{Age, ObjectId, Targets};
 pub use value::{ArgcLink, Scalar, Value};

@@ -64,12 +64,14 @@ pub struct Object {
     terminator: Option<Size>,
     /// Whether the last byte is zero, whatever the size.
     ends_with_zero: bool,
+    /// Whether it has taken in what summarised calls may store, and has not changed since.
+    is_settled: bool,
 }
 
 impl Object {
     /// An object with these contents.
     pub fn new(size: Size, contents: Contents) -> Object {
-        Object { size, contents, terminator: None, ends_with_zero: false }
+        Object { size, contents, terminator: None, ends_with_zero: false, is_settled: false }
     }
 
     /// A string that fills its object. Its characters are among `characters`.
@@ -78,12 +80,22 @@ impl Object {
         contents.fill(0..length.lo, characters);
         contents.fill(length.hi..i64::MAX, Fill::ZERO);
         let size = Size::range(length.lo as u128 + 1, length.hi as u128 + 1);
-        Object { size, contents, terminator: None, ends_with_zero: true }
+        Object { size, contents, terminator: None, ends_with_zero: true, is_settled: false }
     }
 
     /// The same, known to end with a zero byte.
     pub fn ending_with_zero(self) -> Object {
         Object { ends_with_zero: true, ..self }
+    }
+
+    /// The same, marked as having taken in what summarised calls may store.
+    pub fn settled(self) -> Object {
+        Object { is_settled: self.is_detailed(), ..self }
+    }
+
+    /// The range of its terminator and whether it ends with zero, where its bytes do not say so.
+    pub(crate) fn known_zeros(&self) -> (Option<Size>, bool) {
+        (self.terminator, self.ends_with_zero)
     }
 
     /// Its bytes.
@@ -103,6 +115,7 @@ impl Object {
     /// start at that place.
     #[inline]
     pub fn write(&mut self, at: &Offset, bytes: u32, value: Value, strong: bool, bytes_left: i64) {
+        self.is_settled = false;
         match at.as_exact() {
             Some(offset) if strong => self.contents.write(offset, bytes, value),
             _ => self.contents.write_weakly(at, bytes, value),
@@ -117,11 +130,13 @@ impl Object {
     /// Records that in the element of `stride` bytes at each of `at`, each of `fields` has been
     /// written: sorted offsets with their sizes.
     pub fn mark_written(&mut self, at: &Offset, stride: i64, fields: &[(i64, i64)]) {
+        self.is_settled = false;
         self.contents.mark_written(at, stride, fields);
     }
 
     /// Records that the object has a zero byte at one of these offsets.
     pub fn assume_zero(&mut self, offsets: Size) {
+        self.is_settled = false;
         self.terminator = Some(offsets);
     }
 
@@ -132,11 +147,13 @@ impl Object {
 
     /// Records that a read of `bytes` at `offset` gives only `value`.
     pub fn refine(&mut self, offset: i64, bytes: u32, value: Value) {
+        self.is_settled = false;
         self.contents.write(offset, bytes, value);
     }
 
     /// Writes `length` bytes of `fill` at one of `at`, like [`write`](Self::write).
     pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, bytes_left: i64) {
+        self.is_settled = false;
         let certain = if strong { at.hi()..at.lo() + length.lo } else { 0..0 };
         let unit = u32::try_from(length.unit.min(length.hi as u64)).unwrap_or(1).max(1);
         if certain != (at.lo()..at.hi() + length.hi) && length.hi > 0 {
@@ -158,6 +175,7 @@ impl Object {
         strong: bool,
         bytes_left: i64,
     ) {
+        self.is_settled = false;
         let (source, from) = source;
         self.contents.copy(at, &source.contents, from, length, strong);
         self.may_erase_zeros(at, length.hi, bytes_left);
@@ -190,7 +208,7 @@ impl Object {
         contents.fill(self.size.hi..i64::MAX, Fill::GARBAGE);
         contents.add_garbage(self.size.lo..self.size.hi);
         let terminator = self.zero_from(0).filter(|zero| zero.hi < size.lo);
-        Object { size, contents, terminator, ends_with_zero: false }
+        Object { size, contents, terminator, ends_with_zero: false, is_settled: false }
     }
 
     /// The same after any of its bytes may have been set to anything, unless that is itself.
@@ -205,6 +223,7 @@ impl Object {
 
     /// Makes any of the bytes of `range` uninitialised.
     pub fn add_garbage(&mut self, range: Range<i64>) {
+        self.is_settled = false;
         self.may_erase_zeros(&Offset::exact(range.start), range.end - range.start, 0);
         self.contents.add_garbage(range);
     }
@@ -251,11 +270,14 @@ impl Object {
         let either = self.ends_with_zero || new.ends_with_zero || self.size != new.size;
         let ends_with_zero = either && self.ends_with_zero() && new.ends_with_zero();
         let size = self.size.merge(new.size, merge);
-        let mut merged = Object { size, contents, terminator, ends_with_zero };
+        let mut merged = Object { size, contents, terminator, ends_with_zero, ..*self };
         if merged.size == self.size && merged.contents == self.contents {
             // A fact that the unchanged contents imply is no news.
             merged.terminator = merged.terminator.filter(|_| self.terminator.is_some());
             merged.ends_with_zero &= self.ends_with_zero;
+        }
+        if self.is_settled && !new.is_settled && merged != *self {
+            merged.is_settled = false;
         }
         match merge {
             Merge::Saturate if merged != *self => merged.saturated(),
@@ -307,6 +329,11 @@ impl Marked for Object {
     #[inline]
     fn is_detailed(&self) -> bool {
         self.terminator.is_some() || self.ends_with_zero || !self.contents.is_blurred(Fill::ANY)
+    }
+
+    #[inline]
+    fn is_settled(&self) -> bool {
+        self.is_settled
     }
 
     #[inline]

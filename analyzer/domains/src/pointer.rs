@@ -30,6 +30,8 @@ pub struct Pointer {
     pub wraps: bool,
     /// Whether it may be null.
     pub null: Nullness,
+    /// Whether it is null just where the allocation of its one target has failed.
+    pub fresh: bool,
     /// Whether it may point anywhere.
     pub unknown: bool,
     /// Whether its object may have been freed, although that is one of `targets`.
@@ -47,6 +49,7 @@ impl Pointer {
         member: None,
         wraps: false,
         null: Nullness::Maybe,
+        fresh: false,
         unknown: false,
         dangling: false,
         literal: true,
@@ -86,13 +89,13 @@ impl Pointer {
 
     /// The same, or null.
     pub fn or_null(self) -> Pointer {
-        Pointer { null: self.null.max(Nullness::Maybe), ..self }
+        Pointer { null: self.null.max(Nullness::Maybe), fresh: false, ..self }
     }
 
     /// The members that do not come from null, if there are any.
     #[inline]
     pub fn addresses(self) -> Option<Pointer> {
-        self.has_address().then_some(Pointer { null: Nullness::Never, ..self })
+        self.has_address().then_some(Pointer { null: Nullness::Never, fresh: false, ..self })
     }
 
     /// The members that are, or are not, null, if there are any.
@@ -109,7 +112,9 @@ impl Pointer {
     pub fn with_targets(self, targets: Option<Targets>) -> Pointer {
         match targets {
             Some(targets) if targets.is_empty() => Pointer { null: self.null, ..Pointer::NULL },
-            Some(targets) => Pointer { targets, ..self },
+            Some(targets) => {
+                Pointer { targets, fresh: self.fresh && targets == self.targets, ..self }
+            }
             None => Pointer {
                 valid: self.valid,
                 member: self.member.map(|member| member.detached(&self.offset)),
@@ -170,9 +175,9 @@ impl Pointer {
     pub fn merge(&self, new: &Pointer, merge: Merge) -> Pointer {
         let null = self.null.max(new.null);
         if !new.has_address() {
-            return Pointer { null, ..*self };
+            return Pointer { null, fresh: false, ..*self };
         } else if !self.has_address() {
-            return Pointer { null, ..*new };
+            return Pointer { null, fresh: false, ..*new };
         }
         let mut valid = self.valid.min(new.valid);
         if valid < self.valid && merge.thresholds(self.offset.stride() == 0).is_some() {
@@ -183,6 +188,7 @@ impl Pointer {
             offset: self.offset.merge(&new.offset, merge),
             valid,
             member: Member::merge(self, new, merge),
+            fresh: self.fresh && new.fresh && self.targets == new.targets,
             wraps: self.wraps | new.wraps,
             null,
             dangling: self.dangling | new.dangling,

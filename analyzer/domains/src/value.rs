@@ -138,6 +138,11 @@ impl Value {
         Value { uninitialized: Value::all_bits(bits), ..Value::BOTTOM }
     }
 
+    /// The same with just these bits uninitialised.
+    pub fn with_garbage(self, uninitialized: u64) -> Value {
+        Value { uninitialized, ..self }
+    }
+
     /// Any value, which is as uninitialised as this one.
     pub fn forgotten(&self) -> Value {
         Value { uninitialized: self.uninitialized, ..Value::ANY }

@@ -25,7 +25,7 @@ pub(crate) const TRIAL_STORES: usize = 160;
 pub(crate) const MEMO_COST: u64 = 120;
 
 /// The last solve reports a new leak where it is written.
-pub(crate) const MAX_SOLVES: u32 = 3;
+pub(crate) const MAX_SOLVES_FOR_LEAKS: u32 = 3;
 
 /// How many steps back a fact is followed.
 pub(crate) const REFINEMENT_DEPTH: u8 = 10;
@@ -35,3 +35,11 @@ pub(crate) const EXPRESSION_DEPTH: u8 = 6;
 
 /// After this many rounds of callbacks, whatever still changes becomes unknown.
 pub(crate) const CALLBACK_SATURATION_ROUND: u32 = 12;
+
+/// The ways in which a call returns are kept apart by their error code up to this many.
+pub(crate) const MAX_RETURNS: usize = 4;
+
+/// How often a program is solved if it has summarised calls or handlers, and if it has threads. The
+/// first solve finds which mutex guards what, and the second what holds at its unlocks.
+pub(crate) const SOLVES: u32 = 2;
+pub(crate) const SOLVES_WITH_THREADS: u32 = 3;

@@ -8,6 +8,7 @@ use crate::call_graph::Groups;
 use crate::cfg::Cfg;
 use crate::ids::RoutineId;
 use crate::points_to::{PointsTo, Touch};
+use crate::routine::Roots;
 use crate::sets::{NodeId, Sets};
 use crate::sites::{Site, SiteKind};
 
@@ -39,10 +40,16 @@ pub struct Effects {
     pub of_group: Vec<Footprint>,
     /// Those of a call to an unknown function, with the routines that it may call back.
     pub unknown: Footprint,
+    /// Those of the routines that it may call back alone.
+    pub callbacks: Footprint,
+    /// What it can reach: all that has escaped.
+    pub escaped: Arc<FixedBitSet>,
     /// Those of the whole program, which never returns.
     pub all: Footprint,
     /// What signal handlers write, which may change at any time.
     pub asynchronous: Arc<FixedBitSet>,
+    /// What signal handlers free before they return.
+    pub freed_asynchronously: Arc<FixedBitSet>,
     /// What the routines that may start in any state touch.
     pub late: FixedBitSet,
     /// The sites on the heap.
@@ -170,12 +177,16 @@ impl Effects {
         groups: &Groups,
         cfgs: &[Option<Cfg>],
         returning: &[FixedBitSet],
+        all_exported: bool,
         executor: &Executor,
     ) -> Effects {
         let empty = Footprint::new(found.sites.len());
         let mut effects = Effects {
             of_group: vec![empty.clone(); groups.count()],
             unknown: empty.clone(),
+            callbacks: empty.clone(),
+            escaped: empty.written.clone(),
+            freed_asynchronously: empty.freed.clone(),
             all: empty.clone(),
             asynchronous: empty.written.clone(),
             late: FixedBitSet::with_capacity(found.sites.len()),
@@ -193,6 +204,7 @@ impl Effects {
         };
         effects.holders.extend((0..found.sites.len()).filter(holds_mortal));
         effects.unknown.add(found, Touch::Unknown, found.escaped, true);
+        effects.escaped = effects.unknown.written.clone();
         let direct = executor.map(0..groups.count(), |group| {
             Direct::new(found, groups, cfgs, returning, group, empty.clone())
         });
@@ -206,12 +218,14 @@ impl Effects {
             }
             for &routine in &found.roots.escaped {
                 effects.unknown.add_call(&effects.of_group[groups.of(routine)], true);
+                effects.callbacks.add_call(&effects.of_group[groups.of(routine)], true);
             }
             for &routine in &found.roots.handlers {
                 interrupts.add_call(&effects.of_group[groups.of(routine)], true);
             }
         }
         effects.asynchronous = interrupts.written_on_return;
+        effects.freed_asynchronously = interrupts.freed_on_return;
         // Locals drop out of footprints at their routines, so the whole is made from the steps.
         for own in &direct {
             effects.all.add_call(&own.steps, false);
@@ -220,7 +234,8 @@ impl Effects {
             effects.all.add(found, Touch::Unknown, found.escaped, true);
         }
         // The entries of a library may be called again, after any other.
-        let entries = found.roots.entries.iter().copied().filter(|_| found.roots.is_library);
+        let Roots { entries, is_library, .. } = &found.roots;
+        let entries = entries.iter().copied().filter(|_| *is_library || all_exported);
         for root in found.roots.late().chain(entries) {
             effects.late.union_with(&effects.of_group[groups.of(root)].touched);
         }

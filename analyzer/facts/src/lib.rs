@@ -19,6 +19,7 @@ mod routine;
 mod sets;
 mod sites;
 mod statics;
+mod threads;
 
 pub use call_graph::*;
 pub use cfg::*;
@@ -31,3 +32,4 @@ pub use routine::*;
 pub use sets::*;
 pub use sites::*;
 pub use statics::*;
+pub use threads::*;

@@ -20,7 +20,7 @@ pub enum SiteKind {
 
 pub struct Site {
     pub kind: SiteKind,
-    /// The object, if it is kept out of the state: it never changes, or changes at any time.
+    /// The object, if it is kept out of the state: it never changes, or nothing is known of it.
     pub fixed: Option<Object>,
     /// The address of its start, for a site whose objects are not made at run time.
     pub address: Pointer,
@@ -48,6 +48,11 @@ impl Site {
             takes_garbage: false,
             starts_as_garbage: matches!(kind, SiteKind::Slot(..)),
         }
+    }
+
+    /// Whether its objects exist from the start, and so have the same names in every state.
+    pub fn is_static(&self) -> bool {
+        !self.is_local() && !matches!(self.kind, SiteKind::Heap(..))
     }
 
     pub fn is_local(&self) -> bool {

@@ -45,8 +45,7 @@ pub fn initialize(
     }
     let maker = Maker { sites: &found.sites, statics: found.statics, word, big_endian };
     let make = |number: usize| {
-        let (written, changing) =
-            (effects.all.written.contains(number), effects.asynchronous.contains(number));
+        let written = effects.all.written.contains(number);
         let site = &found.sites[number];
         let anything = |size| Object::new(size, Contents::filled(Fill::ANY, big_endian));
         let (object, fixed) = match site.kind {
@@ -60,19 +59,8 @@ pub fn initialize(
                 (maker.global(global, fixed, options), fixed)
             }
             SiteKind::Function(_) => (anything(Size::exact(0)), true),
-            _ if changing => (anything(Size::range(0, u128::MAX)), false),
             _ => return None,
         };
-        if changing && !fixed {
-            // Stores to it are not followed, so none makes it initialised.
-            let fill =
-                if site.starts_as_garbage || site.takes_garbage { Fill::TOP } else { Fill::ANY };
-            return Some((
-                number,
-                Object::new(object.size, Contents::filled(fill, big_endian)),
-                true,
-            ));
-        }
         Some((number, object, fixed))
     };
     let count = found.sites.len();

@@ -65,7 +65,7 @@ pub enum Op {
     },
     /// Requires a lane of a vector to be below `lanes`.
     Lane { index: Operand, lanes: u64 },
-    /// Reads a value of the type of `to`. An atomic load counts as volatile. `known` holds that
+    /// Reads a value of the type of `to`. `known` holds that
     /// very value already, from an earlier access.
     Load { to: Var, address: Operand, access: Access, known: Option<Operand> },
     /// Writes a value.
@@ -223,7 +223,10 @@ pub struct Access {
     pub bytes: u32,
     /// The alignment that the access requires.
     pub align: u32,
+    /// Whether it is `volatile` or atomic.
     pub volatile: bool,
+    /// Whether it is atomic and not `volatile`, so that only other threads change what it reads.
+    pub atomic: bool,
 }
 
 /// A direct or indirect call.

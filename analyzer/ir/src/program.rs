@@ -67,6 +67,8 @@ pub struct Global {
     pub constant: bool,
     /// Whether it is an `extern_weak` declaration, whose address may be null.
     pub weak: bool,
+    /// Whether each thread has its own.
+    pub thread_local: bool,
     /// The initial contents, sorted by offset and disjoint. Bytes that no datum covers are zero.
     /// `None` for a declaration.
     pub initializer: Option<Vec<Datum>>,

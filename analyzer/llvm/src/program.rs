@@ -80,6 +80,7 @@ fn global<'a>(unit: &Unit<'a>, symbol: &Symbol<'a>, variable: &Variable<'a>) -> 
         shape: unit.layout().shape(&variable.ty, variable.align),
         exported: symbol.linkage < Linkage::Internal,
         constant: variable.constant,
+        thread_local: variable.thread_local,
         weak: symbol.linkage == Linkage::WeakDeclaration,
         initializer: variable.initializer.as_ref().map(data).transpose()?,
     })

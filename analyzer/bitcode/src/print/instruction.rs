@@ -255,17 +255,21 @@ impl Printer<'_, '_> {
             COMPARE_EXCHANGE => {
                 let expected = self.operand(operands)?;
                 let new = self.operand_of(expected.ty, operands)?;
-                let (&[_, _, _, _, _, align], Ty::Scalar(ty)) = (operands.0, new.ty) else {
+                let (&[volatile, _, _, _, weak, align], Ty::Scalar(ty)) = (operands.0, new.ty)
+                else {
                     return None;
                 };
-                put!(self, "cmpxchg ", Typed(first), ", ", Typed(expected), ", ", Typed(new));
+                put!(self, "cmpxchg ", flag(weak, "weak "), flag(volatile, "volatile "));
+                put!(self, Typed(first), ", ", Typed(expected), ", ", Typed(new));
                 put!(self, Align(align));
                 Ty::Exchanged(ty)
             }
             ATOMIC_UPDATE => {
                 let value = self.operand(operands)?;
-                let &[_, _, _, _, align] = operands.0 else { return None };
-                put!(self, "atomicrmw ", Typed(first), ", ", Typed(value), Align(align));
+                let &[update, volatile, _, _, align] = operands.0 else { return None };
+                let update = UPDATES.get(update as usize).copied().unwrap_or_default();
+                put!(self, "atomicrmw ", flag(volatile, "volatile "), update);
+                put!(self, Typed(first), ", ", Typed(value), Align(align));
                 value.ty
             }
             _ => return None,
@@ -291,4 +295,11 @@ fn access(is_atomic: bool, operands: &Operands) -> Option<(&'static str, Align)>
         (true, &[align, _, _, _]) => Some(("atomic volatile ", Align(align))),
         _ => None,
     }
+}
+
+/// The first operations of `atomicrmw`. The reader takes the others to store any value.
+const UPDATES: [&str; 7] = ["xchg ", "add ", "sub ", "and ", "nand ", "or ", "xor "];
+
+fn flag(field: u64, word: &'static str) -> &'static str {
+    if field == 0 { "" } else { word }
 }

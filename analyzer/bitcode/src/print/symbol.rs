@@ -69,6 +69,9 @@ impl Printer<'_, '_> {
         require(flags & EXPLICIT_TYPE != 0)?;
         let ty = self.module.types.get(ty)?;
         put!(self, symbol, " = ", linkage(code, initializer != 0)?);
+        if let [_visibility, (1..), ..] = rest {
+            put!(self, "thread_local ");
+        }
         if let [_visibility, _thread_local, _unnamed_address, (1..), ..] = rest {
             put!(self, "externally_initialized ");
         }

@@ -171,6 +171,30 @@ impl Contents {
             && self.runs.iter().all(|run| run.fill.includes(fill))
     }
 
+    /// Its cells and smears: the places, the size and the value of each.
+    pub fn scalars(&self) -> impl Iterator<Item = (Offset, u32, Value)> {
+        let all = self.cells.iter().map(Cell::smear).chain(self.smears.iter().copied());
+        all.map(|smear| (smear.at, smear.bytes, smear.value))
+    }
+
+    /// The runs that hold anything at all.
+    pub(crate) fn written_runs(&self) -> impl Iterator<Item = (Range<i64>, Fill)> {
+        self.runs_in(0..i64::MAX).filter(|run| run.1 != Fill::NONE)
+    }
+
+    /// Whether an address may lie in its first `size` bytes that is not among its known pointers.
+    pub fn may_hide_address(&self, size: i64, word: u32) -> bool {
+        let is_opaque = |(_, bytes, value): (_, u32, Value)| match value.scalar {
+            Scalar::Pointer(pointer) => pointer.unknown && !pointer.literal,
+            scalar => scalar == Scalar::Any && bytes >= word,
+        };
+        let is_uncovered = |(run, fill): (Range<i64>, Fill)| {
+            let cells = self.cells[self.cells_in(&run)].iter().map(|cell| i64::from(cell.bytes));
+            fill.includes(Fill::ANY) && run.end - run.start - cells.sum::<i64>() >= word.into()
+        };
+        self.scalars().any(is_opaque) || self.runs_in(0..size).any(is_uncovered)
+    }
+
     /// The pointers that it holds.
     pub fn pointers(&self) -> impl Iterator<Item = &Pointer> {
         let values =

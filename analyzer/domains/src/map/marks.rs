@@ -12,6 +12,10 @@ const WORD: usize = usize::BITS as usize;
 pub trait Marked {
     /// Whether it holds anything that blurring would lose.
     fn is_detailed(&self) -> bool;
+    /// Whether summarised calls have nothing to add to it.
+    fn is_settled(&self) -> bool {
+        false
+    }
     /// The sites that it points into.
     fn targets(&self) -> SiteMask;
 }
@@ -52,11 +56,12 @@ impl FromIterator<SiteMask> for SiteMask {
     }
 }
 
-/// Under a node that spans no more sites than a word has bits, the first two are exact.
+/// Under a node that spans no more sites than a word has bits, all but `targets` are exact.
 #[derive(Clone, Copy, Debug)]
 pub struct Marks {
     pub(super) present: SiteMask,
     pub(super) detailed: SiteMask,
+    pub(super) unsettled: SiteMask,
     pub(super) targets: SiteMask,
 }
 
@@ -65,7 +70,8 @@ impl<V: Marked> lattices::trie::Marks<ObjectId, V> for Marks {
     fn of(key: ObjectId, value: &V) -> Marks {
         let present = SiteMask::of(key);
         let detailed = if value.is_detailed() { present } else { SiteMask(0) };
-        Marks { present, detailed, targets: value.targets() }
+        let unsettled = if value.is_settled() { SiteMask(0) } else { detailed };
+        Marks { present, detailed, unsettled, targets: value.targets() }
     }
 
     #[inline]
@@ -73,6 +79,7 @@ impl<V: Marked> lattices::trie::Marks<ObjectId, V> for Marks {
         Marks {
             present: self.present.union(other.present),
             detailed: self.detailed.union(other.detailed),
+            unsettled: self.unsettled.union(other.unsettled),
             targets: self.targets.union(other.targets),
         }
     }

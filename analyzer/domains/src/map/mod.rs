@@ -116,6 +116,16 @@ impl<V: Marked> Map<V> {
         self.0.change_unless(|keys, marks| skip(keys, marks).then_some(true), change);
     }
 
+    /// Like [`change_detailed`](Self::change_detailed), and leaves out those that are settled.
+    pub fn change_unsettled(
+        &mut self,
+        sites: &FixedBitSet,
+        change: impl FnMut(ObjectId, &V) -> Change<V>,
+    ) {
+        let skip = |keys, marks: &Marks| share(sites, keys, marks.unsettled) == Share::None;
+        self.0.change_unless(|keys, marks| skip(keys, marks).then_some(true), change);
+    }
+
     /// Like [`change`](Self::change), for those objects of `sites` that may point into `targets`.
     pub fn change_holders(
         &mut self,

@@ -12,7 +12,7 @@ use parfix_facts::{Facts, RoutineId};
 use super::gather::join_by_callee;
 use super::{Solver, routine};
 use crate::limits::{CYCLE_SATURATION_DELAY, CYCLE_WIDENING_DELAY, SMALL_CYCLE};
-use crate::state::{Entry, Return, Returns, memory};
+use crate::state::{Entry, Return, Returns};
 use crate::verdicts::{Callee, Cycle, Record};
 
 #[derive(Clone, Default)]
@@ -67,7 +67,7 @@ impl Solver<'_> {
             let called = members.iter_mut().zip(called).filter_map(|(m, call)| Some((m, call?)));
             facts.executor.map(called.collect::<Vec<_>>(), |(member, (routine, mut entry))| {
                 if !exact && routines.len() > SMALL_CYCLE {
-                    memory::overwrite(self.leaks, &mut entry.objects, &footprint.written);
+                    self.prior.apply_summarised(&mut entry.objects, &footprint.written);
                 }
                 let thresholds = if exact { facts.cfg(routine).bounds.of_recursion() } else { &[] };
                 let Member { entry: known, entry_growths, .. } = member;

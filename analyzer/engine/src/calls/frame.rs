@@ -29,7 +29,7 @@ pub(super) fn enter(facts: &Facts, routine: RoutineId, entry: &Entry) -> Reached
         .relations
         .as_ref()
         .map(|given| entry_relations(body, &facts.cfg(routine).blocks[0].live, given));
-    Reached::new(values, Memory { objects, ..Memory::default() }, relations)
+    Reached::new(values, Memory { objects, threads: entry.threads, ..Memory::default() }, relations)
 }
 
 /// Ends the lives of a routine's locals. In a recursion, the old ones belong to outer calls.

@@ -22,9 +22,9 @@ use parfix_facts::{Facts, RoutineId};
 use smallvec::SmallVec;
 use triomphe::Arc;
 
-use crate::leaks::Leaks;
 use crate::limits::MEMO_COST;
 use crate::options::Options;
+use crate::prior::Prior;
 use crate::state::{Entry, Return, Returns, memory};
 use crate::transfer::{Activation, CallResult, Called, Callees, Returned, Slot};
 use crate::verdicts::Callee;
@@ -34,16 +34,16 @@ pub use solve::{Work, solve};
 pub(crate) struct Solver<'a> {
     pub facts: &'a Facts<'a>,
     pub options: &'a Options,
-    pub leaks: &'a Leaks,
+    pub prior: &'a Prior,
     pub memo: Memo,
     /// By routine: how many steps were run. It is only for statistics.
     pub work: Vec<AtomicU64>,
 }
 
 impl<'a> Solver<'a> {
-    pub(crate) fn new(facts: &'a Facts<'a>, options: &'a Options, leaks: &'a Leaks) -> Solver<'a> {
+    pub(crate) fn new(facts: &'a Facts<'a>, options: &'a Options, prior: &'a Prior) -> Solver<'a> {
         let work = facts.routines.iter().map(|_| AtomicU64::new(0)).collect();
-        Solver { facts, options, leaks, memo: Memo::default(), work }
+        Solver { facts, options, prior, memo: Memo::default(), work }
     }
 
     fn remembered(
@@ -96,8 +96,8 @@ impl<'a> Solver<'a> {
         cycle: Option<&'s Returns>,
         is_summary: bool,
     ) -> Activation<'s> {
-        let Solver { facts, options, leaks, .. } = *self;
-        Activation { facts, options, leaks, callees: self, routine, depth, cycle, is_summary }
+        let Solver { facts, options, prior, .. } = *self;
+        Activation { facts, options, prior, callees: self, routine, depth, cycle, is_summary }
     }
 
     fn count_work(&self, routine: RoutineId, steps: u64) {

@@ -13,7 +13,7 @@ use runtime::{Flow, Graph, Lattice, Plan};
 
 use super::gather::{join_by_callee, join_each};
 use super::{Solver, frame};
-use crate::state::{Entry, Objects, memory};
+use crate::state::{Entry, Objects, Threads, memory};
 use crate::verdicts::{Cycle, Deferred, Solved, Walk};
 
 /// The summarised calls to a group, each with the number of the group that made it, from 1.
@@ -88,8 +88,7 @@ impl Solver<'_> {
         if let Some(objects) = objects.as_mut().filter(|_| facts.roots.is_library) {
             memory::blur(objects, &facts.effects.unknown.written);
         }
-        let mut any_time = facts.initial.clone();
-        memory::overwrite(self.leaks, &mut any_time, &facts.effects.all.written);
+        let any_time = self.prior.at_any_time(facts);
         let first = if self.options.all_exported { Some(&any_time) } else { objects.as_ref() };
         let entries = facts.roots.entries.iter().filter_map(|&routine| Some((routine, first?)));
         let mut roots = Vec::new();
@@ -151,6 +150,11 @@ fn plan(facts: &Facts) -> Plan {
 fn start(solver: &Solver, routine: RoutineId, objects: Objects) -> Entry {
     let facts = solver.facts;
     let function = facts.function(routine);
+    // A constructor's threads outlive it, and the entries of a library are called again.
+    let starts = |&constructor: &RoutineId| facts.threading.may_start(facts.groups.of(constructor));
+    let is_late = facts.roots.late().any(|late| late == routine)
+        || facts.roots.constructors.iter().any(starts)
+        || solver.options.all_exported;
     let address = |object: LibcObject| Value::from(facts.site(object.site()).address);
     let argc = Value {
         argc: ArgcLink::Equal,
@@ -169,6 +173,11 @@ fn start(solver: &Solver, routine: RoutineId, objects: Objects) -> Entry {
         arguments,
         varargs: function.signature.variadic.then(|| Box::new(anything())),
         objects,
+        threads: if is_late && facts.threading.has_threads() {
+            Threads::WORKER
+        } else {
+            Threads::default()
+        },
         relations: Relations::top(&solver.options.domain),
     }
 }

@@ -23,6 +23,8 @@ impl Record {
             alarms: Vec::with_capacity(count(|output| output.found.alarms.len())),
             calls: Vec::with_capacity(count(|output| output.found.calls.len())),
             leaks: Vec::new(),
+            writes: Vec::new(),
+            results: None,
             guessed_calls: Vec::new(),
             ways: ways(facts.cfg(routine), &outputs),
             states: Vec::new(),
@@ -39,6 +41,7 @@ impl Record {
             record.alarms.extend(found.alarms);
             record.calls.extend(found.calls);
             record.guessed_calls.extend(found.guessed_calls);
+            record.writes.extend(found.writes);
             record.leaks.extend(found.leaks);
         }
         record.is_complete = record.calls.iter().all(|call| call.1.is_complete());

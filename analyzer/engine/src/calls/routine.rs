@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use parfix_domains::Merge;
+use parfix_domains::{Merge, Scalar, Value};
 use parfix_facts::{Cfg, Schedule};
 use parfix_ir::Terminator;
 use runtime::{Lattice, Problem, Strategy};
@@ -13,8 +13,9 @@ use smallvec::SmallVec;
 
 use super::unroll::{Run, unroll};
 use super::{Solver, frame, widening};
-use crate::limits::LAST_ROUND;
-use crate::state::{Edge, Entry, Return, State, class_of, counter};
+use crate::limits::{LAST_ROUND, MAX_RETURNS};
+use crate::prior::portable;
+use crate::state::{Edge, Entry, Return, State, Values, class_of, counter, join_results};
 use crate::transfer::{Activation, Output, run_block};
 use crate::verdicts::{Assumption, Record};
 
@@ -73,24 +74,43 @@ pub(super) fn solve<'a>(
         if allocates {
             frame::drop_unused_blocks(facts, routine, entry, &mut returned);
         }
-        let alike =
-            |other: &&mut Return| !split || class_of(&other.results) == class_of(&returned.results);
+        let has_space = returns.len() < MAX_RETURNS;
+        let alike = |other: &&mut Return| {
+            let (a, b) = (&other.results, &returned.results);
+            !split || class_of(a) == class_of(b) && !(has_space && are_two_failures(a, b))
+        };
         match returns.iter_mut().find(alike) {
             Some(other) => other.merge(&returned, Merge::Join),
             None => returns.push(returned),
         }
     }
-    // Results alone are told apart well enough by their intervals.
+    // Results alone are told apart well enough by their intervals, in a program that is costly.
     if let [first, rest @ ..] = &mut returns[..]
         && !rest.is_empty()
+        && !facts.inlining.has_spare()
         && rest.iter().all(|other| other.differs_in_results_alone(first))
     {
         rest.iter().for_each(|other| first.merge(other, Merge::Join));
         returns.truncate(1);
     }
+    let mut record = Record::new(activation, states, outputs);
+    if activation.prior.takes_notes && facts.inlining.is_detached(routine) {
+        let results =
+            returns.iter().map(|r| r.results.iter().map(|v| portable(facts, v)).collect());
+        record.results = results.reduce(|a: Values, b| join_results(&a, &b)).map(Box::new);
+    }
     let returns =
         returns.into_iter().map(|returned| frame::leave(facts, routine, returned)).collect();
-    (returns, Record::new(activation, states, outputs))
+    (returns, record)
+}
+
+/// Whether two results are different error codes, which may say how far the call got.
+fn are_two_failures(a: &[Value], b: &[Value]) -> bool {
+    let code = |results: &[Value]| match results {
+        [Value { scalar: Scalar::Int(int), .. }] => int.as_constant().filter(|&code| code < 0),
+        _ => None,
+    };
+    code(a).zip(code(b)).is_some_and(|(a, b)| a != b)
 }
 
 fn lock(runs: &Mutex<Vec<Run>>) -> MutexGuard<'_, Vec<Run>> {

@@ -57,7 +57,9 @@ pub(super) fn unroll<'a>(
         }
     }
     let mut unroller = Unroller::new(activation, inlining.unrolling(false));
-    unroller.advance(head, unroller.rounds(head, entering).unwrap_or(0), entering);
+    // One round apart from the others shows that a loop which runs at all has set its variables.
+    let peeled = u64::from(inlining.has_spare() && !calls_a_loop(activation, head));
+    unroller.advance(head, unroller.rounds(head, entering).unwrap_or(peeled), entering);
     unroller.runs
 }
 

@@ -6,7 +6,7 @@ use parfix_facts::{Facts, RoutineId};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Memory, Objects, Renamings, merge_relations};
+use super::{Memory, Objects, Renamings, Threads, merge_relations};
 use crate::state::memory;
 
 pub type Values = SmallVec<[Value; 2]>;
@@ -18,6 +18,7 @@ pub struct Entry {
     /// The extra arguments of a variadic routine.
     pub varargs: Option<Box<Object>>,
     pub objects: Objects,
+    pub threads: Threads,
     /// Among the arguments.
     pub relations: Option<Relations>,
 }
@@ -43,6 +44,7 @@ impl Entry {
             **old = old.merge(new, merge);
         }
         memory::merge_objects(&mut self.objects, &new.objects, merge);
+        self.threads = self.threads.merge(&new.threads, merge);
         merge_relations(&mut self.relations, &new.relations, merge, None);
     }
 
@@ -63,9 +65,7 @@ impl Entry {
     /// Drops the locals and blocks that no known pointer leads to. That is only sound where the
     /// caller does not take in what the callee does to them.
     fn drop_unreachable(&mut self, facts: &Facts) {
-        let is_static = |id: ObjectId| {
-            !facts.site(id.site()).is_local() && !facts.effects.heap.contains(id.site() as usize)
-        };
+        let is_static = |id: ObjectId| facts.site(id.site()).is_static();
         let mut work: Vec<&Object> = self.varargs.as_deref().into_iter().collect();
         let mut dynamic = 0;
         self.objects
@@ -115,6 +115,11 @@ impl Return {
             && self.memory == other.memory
             && self.relations == other.relations
     }
+}
+
+/// The results of either of two returns. One that is missing may be any value.
+pub fn join_results(a: &[Value], b: &[Value]) -> Values {
+    a.iter().zip(b).map(|(a, b)| a.join(b)).collect()
 }
 
 /// Tells results apart as callers do: negative, zero or null, positive or not null, or mixed.

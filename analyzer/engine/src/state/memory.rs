@@ -4,8 +4,7 @@ use fixedbitset::FixedBitSet;
 use parfix_domains::{Age, Change, Map, Merge, Object, ObjectId, Pick, Value};
 use parfix_facts::{Facts, SiteId};
 
-use super::{AGES, Renamings};
-use crate::leaks::Leaks;
+use super::{AGES, Renamings, Threads};
 
 /// An object that is absent has not been allocated, or only unknown pointers lead to it.
 pub type Objects = Map<Object>;
@@ -16,6 +15,7 @@ pub struct Memory {
     pub renamings: Renamings,
     /// Whether a loop of the running routine that fills an array may have stored garbage.
     pub fills_garbage: bool,
+    pub threads: Threads,
 }
 
 pub fn merge_objects(old: &mut Objects, new: &Objects, merge: Merge) {
@@ -70,12 +70,6 @@ pub fn blur(objects: &mut Objects, written: &FixedBitSet) {
     });
 }
 
-/// Takes in all that the program may write to the objects of these sites.
-pub fn overwrite(leaks: &Leaks, objects: &mut Objects, written: &FixedBitSet) {
-    blur(objects, written);
-    leaks.spill(objects, written);
-}
-
 /// Forgets what the objects of some sites hold. The sites are sorted.
 pub fn blur_each(objects: &mut Objects, sites: impl DoubleEndedIterator<Item = SiteId> + Clone) {
     let Some(last) = sites.clone().next_back() else { return };
@@ -102,6 +96,7 @@ impl Memory {
         merge_objects(&mut self.objects, &new.objects, merge);
         self.renamings = self.renamings.join(&new.renamings);
         self.fills_garbage |= new.fills_garbage;
+        self.threads = self.threads.merge(&new.threads, merge);
     }
 
     pub fn covers(&self, new: &Memory, is_forgotten: bool) -> bool {
@@ -111,6 +106,7 @@ impl Memory {
         self.objects.includes(&new.objects, covers)
             && self.renamings.join(&new.renamings) == self.renamings
             && self.fills_garbage >= new.fills_garbage
+            && self.threads.merge(&new.threads, Merge::Join) == self.threads
     }
 
     /// Renames the pointers here and in `values`, and logs that for the callers.
@@ -156,16 +152,8 @@ impl Memory {
         renamings
     }
 
-    /// Takes in the effects of code that is not followed.
-    pub fn havoc(
-        &mut self,
-        facts: &Facts,
-        leaks: &Leaks,
-        written: &FixedBitSet,
-        freed: &FixedBitSet,
-        values: &mut [Value],
-    ) {
-        overwrite(leaks, &mut self.objects, written);
+    /// Takes in that code which is not followed may have freed the blocks of these sites.
+    pub fn lose(&mut self, facts: &Facts, freed: &FixedBitSet, values: &mut [Value]) {
         if !freed.is_disjoint(&facts.effects.heap) {
             let mut heap = freed.clone();
             heap.intersect_with(&facts.effects.heap);

@@ -5,6 +5,7 @@ mod entry;
 pub mod memory;
 mod relations;
 mod renamings;
+mod threads;
 
 use std::sync::{Mutex, PoisonError};
 
@@ -18,6 +19,7 @@ pub use entry::*;
 pub use memory::{Memory, Objects};
 pub use relations::*;
 pub use renamings::*;
+pub use threads::*;
 
 /// Its parts, sorted by key. There is none if no execution gets here, and more than one only where
 /// error codes or flags keep them apart.

@@ -59,7 +59,8 @@ impl<'a> Interpreter<'a> {
         let value = self.used(frame, operand);
         let subject = operand.var();
         let set = subject.map_or(NodeId::EMPTY, |r| self.routine.sets[self.number][r.index()]);
-        let pointer = self.to_pointer(&value);
+        let mut pointer = self.to_pointer(&value);
+        pointer.dangling |= self.may_be_freed_concurrently(frame, &pointer);
         // Garbage may get past a test for null, so beside null it stands for any address.
         let only_garbage = value.uninitialized != 0 && !pointer.has_address();
         Address { pointer: if only_garbage { Pointer::TOP } else { pointer }, set, subject }
@@ -74,6 +75,7 @@ impl<'a> Interpreter<'a> {
         bytes: Size,
     ) -> Option<Address> {
         let pointer = &address.pointer;
+        self.interfere(frame, pointer);
         let alive =
             pointer.targets.only().is_some_and(|id| id.age() != Age::Dead) && !pointer.dangling;
         let fits = i64::from(pointer.valid) >= bytes.hi && !pointer.fits_member(bytes).may_fail;

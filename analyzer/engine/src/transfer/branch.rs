@@ -31,6 +31,10 @@ impl Interpreter<'_> {
                 self.switch(frame, value, cases, *default)
             }
             Terminator::Return(values) => {
+                if frame.memory.threads.are_running() && !self.is_main(self.activation.routine) {
+                    self.note_deaths(&mut frame, self.routine.locals.clone());
+                    self.keep_notes(&mut frame);
+                }
                 let results =
                     values.iter().map(|value| self.returned(&frame, value, values.len())).collect();
                 let arguments = block

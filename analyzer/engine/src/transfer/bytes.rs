@@ -1,7 +1,8 @@
 //! Reading and writing scalars.
 
 use parfix_domains::{
-    Age, Fill, Input, Length, Nullness, Object, Offset, Scalar, Sign, Size, Truth, Value,
+    Age, Fill, Input, Length, Nullness, Object, Offset, Pointer, Scalar, Sign, Size, Store, Truth,
+    Value,
 };
 use parfix_facts::NodeId;
 use parfix_ir::{Access, Operand, Type};
@@ -10,6 +11,7 @@ use super::access::is_null_terminated;
 use super::forks::is_outside_text;
 use super::{Address, Frame, Interpreter};
 use crate::check::Check;
+use crate::prior::Effect;
 use crate::state::memory;
 use crate::verdicts::Detail;
 
@@ -25,6 +27,22 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
+    /// Where `pointer` leads in an object of `size`, if `least` bytes fit there.
+    #[inline]
+    fn new(pointer: &Pointer, size: Size, least: i64) -> Option<Spot> {
+        pointer.fits_member(Size { lo: least, hi: least }).may_hold.then_some(())?;
+        Some(Spot {
+            at: pointer.offset.within(0, size.hi - least.max(1))?,
+            strong: pointer.targets.only().is_some_and(|id| id.age() == Age::Recent)
+                && pointer.null == Nullness::Never,
+            bytes_left: pointer.valid.into(),
+            limit: pointer
+                .bytes_left_in_member()
+                .filter(|&left| left >= least)
+                .unwrap_or(Size::MAX),
+        })
+    }
+
     /// The lengths that fit in `object`.
     pub(crate) fn clip(&self, object: &Object, length: Length) -> Length {
         let hi = length.hi.min(object.size.hi - self.at.lo()).min(self.limit);
@@ -43,7 +61,8 @@ impl Interpreter<'_> {
         access: Access,
         known: Option<&Operand>,
     ) -> Option<Value> {
-        let Some(known) = known.map(|known| self.value(frame, known)) else {
+        let is_stable = |_: &_| !self.may_race(frame, &self.value(frame, address).to_pointer());
+        let Some(known) = known.filter(is_stable).map(|known| self.value(frame, known)) else {
             return self.fresh_load(frame, address, access);
         };
         // The same bytes were just read or written, so this access succeeds as that one did.
@@ -73,14 +92,15 @@ impl Interpreter<'_> {
         address: &Operand,
         access: Access,
     ) -> Option<Value> {
+        let ty = self.result_type(frame);
+        let is_exact = !access.volatile || self.is_followed(address, access, ty);
         let address = self.scalar_access(frame, address, access)?;
         let value = self.read(frame, &address, access.bytes);
-        let ty = self.result_type(frame);
         Some(match (value.scalar, ty) {
             (_, Type::Int(8)) if is_outside_text(&address.pointer) => {
                 Value { input: Some(Input::TEXT), ..value }
             }
-            _ if access.volatile => {
+            _ if !is_exact => {
                 Value { uninitialized: value.uninitialized, input: self.input(), ..Value::ANY }
             }
             (Scalar::Int(int), Type::Int(bits)) if bits != int.bits() => {
@@ -92,6 +112,19 @@ impl Interpreter<'_> {
             }
             _ => value,
         })
+    }
+
+    /// Whether only analysed code changes what a `volatile` or atomic load reads. A local pointer is
+    /// `volatile` for the sake of `setjmp`, and unknown code may run its callbacks on any thread.
+    fn is_followed(&self, address: &Operand, access: Access, ty: Type) -> bool {
+        let roots = &self.facts.roots;
+        match *address {
+            _ if access.atomic => !roots.is_library && roots.escaped.is_empty(),
+            Operand::Slot { slot, .. } => {
+                ty == Type::Pointer && !self.facts.site(self.routine.slot_site(slot)).escapes
+            }
+            _ => false,
+        }
     }
 
     pub(super) fn store(
@@ -176,14 +209,45 @@ impl Interpreter<'_> {
         bytes: u32,
         value: Value,
     ) {
-        self.write(frame, address, bytes.into(), |object, spot| {
+        let pointer = &address.pointer;
+        for &id in pointer.targets.as_slice() {
+            if self.is_noted(frame, id) {
+                self.note_store(
+                    frame,
+                    id,
+                    Store::scalar(pointer.offset, bytes, value, pointer.valid.into()),
+                );
+            }
+        }
+        self.change(frame, address, bytes.into(), |object, spot| {
             object.write(&spot.at, bytes, value, spot.strong, spot.bytes_left);
         });
     }
 
-    /// Changes each object that a checked address may point into, where it has room for `least`.
-    #[inline]
+    /// Changes each object that a checked address may point into, where `least` bytes fit.
     pub(crate) fn write(
+        &self,
+        frame: &mut Frame,
+        address: &Address,
+        least: i64,
+        mut change: impl FnMut(&mut Object, &Spot),
+    ) {
+        for &id in address.pointer.targets.as_slice() {
+            let size = self.size_of(frame, id);
+            let spot =
+                Spot::new(&address.pointer, size, least).filter(|_| self.is_noted(frame, id));
+            if let Some(spot) = spot {
+                let change = |blank: &mut Object| change(blank, &Spot { strong: true, ..spot });
+                for store in Store::all_of(size, self.facts.big_endian(), change) {
+                    self.note_store(frame, id, store);
+                }
+            }
+        }
+        self.change(frame, address, least, change);
+    }
+
+    #[inline]
+    fn change(
         &self,
         frame: &mut Frame,
         address: &Address,
@@ -202,28 +266,18 @@ impl Interpreter<'_> {
                     .iter()
                     .any(|id| pointer.targets.as_slice().contains(id))
         });
-        let strong = pointer.targets.only().is_some_and(|id| id.age() == Age::Recent)
-            && pointer.null == Nullness::Never;
-        let limit = pointer
-            .bytes_left_in_member()
-            .filter(|&bytes_left| bytes_left >= least)
-            .unwrap_or(Size::MAX);
         for &id in pointer.targets.as_slice() {
             let objects = &mut frame.memory.objects;
-            let Some(at) =
-                objects.get(id).and_then(|o| pointer.offset.within(0, o.size.hi - least.max(1)))
-            else {
-                continue;
-            };
-            objects.update(id, |object| {
-                change(object, &Spot { at, strong, bytes_left: pointer.valid.into(), limit })
-            });
+            if let Some(spot) = objects.get(id).and_then(|o| Spot::new(pointer, o.size, least)) {
+                objects.update(id, |object| change(object, &spot));
+            }
         }
     }
 
     /// Forgets what the objects of a set of sites hold.
     pub(crate) fn blur(&self, frame: &mut Frame, set: NodeId) {
         self.forget_lengths(frame, |_| true);
+        self.note(frame, Effect::BlurSet(set));
         let (sets, objects) = (&self.facts.sets, &mut frame.memory.objects);
         if sets.is_collapsed(set) {
             memory::blur(objects, sets.collapsed());

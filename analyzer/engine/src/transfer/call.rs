@@ -1,6 +1,6 @@
 //! Calls: finding the callees, checking that they fit, and calls that leave the program.
 
-use parfix_domains::{Age, Nullness, ObjectId, Pointer, Size, Truth, Value};
+use parfix_domains::{Age, Nullness, ObjectId, Pointer, Scalar, Size, Truth, Value};
 use parfix_facts::{CallSite, CallStep, Callee, Footprint, SiteKind};
 use parfix_ir::{Call, FunctionId, Op, Operand, Terminator, Type};
 use smallvec::{SmallVec, smallvec};
@@ -73,26 +73,21 @@ impl<'a> Interpreter<'a> {
     /// Takes in all that a callee with these effects may do before it returns.
     pub(super) fn come_back_from(&self, frame: &mut Frame, effects: &Footprint) {
         self.forget_lengths_in(frame, effects);
-        frame.memory.havoc(
-            self.facts,
-            self.activation.leaks,
-            &effects.written_on_return,
-            &effects.freed_on_return,
-            &mut frame.registers,
-        );
+        self.activation
+            .prior
+            .apply_summarised(&mut frame.memory.objects, &effects.written_on_return);
+        frame.memory.lose(self.facts, &effects.freed_on_return, &mut frame.registers);
     }
 
     /// Takes in all that the routine and its callees may do before a `longjmp` or a `throw`.
     pub(crate) fn come_back_abruptly(&self, frame: &mut Frame) {
         self.forget_lengths(frame, |_| true);
         let footprint = self.facts.footprint(self.activation.routine);
-        frame.memory.havoc(
-            self.facts,
-            self.activation.leaks,
-            &footprint.written,
-            &footprint.freed,
-            &mut frame.registers,
-        );
+        memory::blur(&mut frame.memory.objects, &footprint.written);
+        self.activation.prior.leaks.spill(&mut frame.memory.objects, &footprint.written);
+        frame.memory.lose(self.facts, &footprint.freed, &mut frame.registers);
+        let group = self.facts.groups.of(self.activation.routine);
+        self.forget_threads(frame, self.facts.threading.may_start(group));
         memory::blur_each(&mut frame.memory.objects, self.routine.locals.clone());
     }
 
@@ -134,6 +129,9 @@ impl<'a> Interpreter<'a> {
                     };
                     let mut own = self.one_of(only, apply).unwrap_or_default();
                     self.outcomes_fork = self.mark_input(callee.function, &operands(), &mut own);
+                    for outcome in own.iter_mut().filter(|_| self.facts.threading.has_threads()) {
+                        self.synchronise(&mut outcome.frame, model.name, &operands());
+                    }
                     outcomes.extend(own);
                 }
                 None => {
@@ -150,8 +148,8 @@ impl<'a> Interpreter<'a> {
                 }
             }
         }
-        if let Some(site) = site.heap.filter(|_| step.decides) {
-            split_off_failure(&mut outcomes, ObjectId::new(site, Age::Recent));
+        if let Some(site) = site.heap {
+            split_off_failure(&mut outcomes, ObjectId::new(site, Age::Recent), step.decides);
         }
         // A call that fits no function has been reported. It is taken to do nothing.
         if leaves {
@@ -263,37 +261,19 @@ impl<'a> Interpreter<'a> {
                     || call.results.len() == signature.results.len()
                         && results.zip(&signature.results).all(|(r, &ty)| same(r.ty, ty)))
     }
-
-    /// Unknown code may write all that has escaped to it. It is taken to initialise what its
-    /// arguments point to, and to free nothing.
-    pub(crate) fn call_unknown(
-        &mut self,
-        mut frame: Frame,
-        arguments: &[Operand],
-        assumption: Assumption,
-    ) -> Outcome {
-        self.assume(assumption);
-        for argument in arguments {
-            let address = self.address(&frame, argument);
-            if !address.pointer.unknown {
-                let pointer = Pointer { null: Nullness::Never, ..address.pointer };
-                self.initialize_rest(&mut frame, &Address { pointer, ..address });
-            }
-        }
-        let effects = &self.facts.effects.unknown;
-        self.come_back_from(&mut frame, effects);
-        Outcome::new(frame, Value::ANY)
-    }
-
-    pub(crate) fn assume(&mut self, assumption: Assumption) {
-        self.check(Check::Assumption, Truth::UNKNOWN, None, || Detail::Assumed(assumption));
-    }
 }
 
-/// Gives a failed allocation an outcome of its own, without the block.
-fn split_off_failure(outcomes: &mut Outcomes, block: ObjectId) {
+/// Gives a failed allocation an outcome of its own, without the block, if it is tested `now`.
+/// Otherwise marks the result, so that a later test drops the block.
+fn split_off_failure(outcomes: &mut Outcomes, block: ObjectId, now: bool) {
     let is_new = |outcome: &&mut Outcome| matches!(outcome.results[..], [result] if result.to_pointer().targets.only() == Some(block) && result.to_pointer().null == Nullness::Maybe);
     let Some(success) = outcomes.iter_mut().find(is_new) else { return };
+    if !now {
+        if let Scalar::Pointer(pointer) = &mut success.results[0].scalar {
+            pointer.fresh = true;
+        }
+        return;
+    }
     success.results[0] =
         Pointer { null: Nullness::Never, ..success.results[0].to_pointer() }.into();
     let mut failure = Outcome::new(success.frame.clone(), Pointer::NULL);

@@ -7,8 +7,8 @@ use parfix_domains::{Object, Patch};
 use parfix_facts::{Facts, RoutineId};
 use triomphe::Arc;
 
-use crate::leaks::Leaks;
 use crate::options::Options;
+use crate::prior::Prior;
 use crate::state::{Entry, Return, Returns};
 use crate::verdicts::Callee;
 
@@ -23,7 +23,7 @@ pub(crate) trait Callees: Sync {
 pub(crate) struct Activation<'a> {
     pub facts: &'a Facts<'a>,
     pub options: &'a Options,
-    pub leaks: &'a Leaks,
+    pub prior: &'a Prior,
     pub callees: &'a dyn Callees,
     pub routine: RoutineId,
     /// How many levels of calls may still be inlined.

@@ -4,7 +4,7 @@ use parfix_domains::{Age, Length, ObjectId, Offset, Size};
 use parfix_ir::{BinaryOp, Op, Operand};
 
 use super::{Address, Frame, Interpreter};
-use crate::leaks::Leak;
+use crate::prior::Leak;
 
 impl Interpreter<'_> {
     /// Whether storing `operand` at `place`, which is `to` once checked, must count as its use.
@@ -94,9 +94,9 @@ impl Interpreter<'_> {
         for &id in to.pointer.targets.as_slice() {
             let leak = Leak { site: id.site(), span };
             let is_seen = is_lost && !self.is_own(id) || self.facts.is_read_blindly(leak.site);
-            if is_seen && !self.activation.leaks.covers(&leak) {
+            if is_seen && !self.activation.prior.leaks.covers(&leak) {
                 self.output.found.leaks.push(leak);
-                is_followed &= !self.activation.leaks.is_final();
+                is_followed &= !self.activation.prior.leaks.is_final();
             }
         }
         is_followed

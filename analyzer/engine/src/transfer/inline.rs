@@ -3,11 +3,11 @@
 use parfix_domains::{Age, Change, Merge, ObjectId, Value};
 use parfix_facts::{Footprint, RoutineId, SiteId};
 use parfix_ir::Argument;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 use triomphe::Arc;
 
 use super::{Called, Frame, Interpreter, Outcome, Outcomes, Returned};
-use crate::state::{AGES, Entry, RESUMES, Renamings, Return, STAYS, Values, memory};
+use crate::state::{AGES, Entry, RESUMES, Renamings, Return, STAYS, Values, join_results, memory};
 use crate::verdicts::{Callee, Deferred};
 
 /// The callees of an indirect call run side by side if together they cost this much.
@@ -120,17 +120,25 @@ impl Interpreter<'_> {
         ));
     }
 
-    /// The state after a call to any of `routines`, from their footprints alone.
+    /// The state after a call to any of `routines`, from their footprints and earlier solves alone.
     fn summarise(&self, mut frame: Frame, routines: &[RoutineId]) -> Outcome {
-        let returning = routines.iter().filter(|&&routine| self.facts.may_return(routine));
+        let returning =
+            || routines.iter().copied().filter(|&routine| self.facts.may_return(routine));
         let mut groups: SmallVec<[usize; 2]> =
-            returning.map(|&routine| self.facts.groups.of(routine)).collect();
+            returning().map(|routine| self.facts.groups.of(routine)).collect();
         groups.sort_unstable();
         groups.dedup();
-        for effects in groups.into_iter().map(|group| &self.facts.effects.of_group[group]) {
-            self.come_back_from(&mut frame, effects);
+        let threading = &self.facts.threading;
+        for group in groups {
+            self.come_back_from(&mut frame, &self.facts.effects.of_group[group]);
+            if threading.may_synchronise(group) || threading.may_start(group) {
+                self.forget_threads(&mut frame, threading.may_start(group));
+            }
         }
-        Outcome { frame, results: smallvec![], again: false }
+        let known = returning()
+            .map(|routine| self.activation.prior.results(routine).cloned().unwrap_or_default());
+        let results = known.reduce(|a, b| join_results(&a, &b)).unwrap_or_default();
+        Outcome { frame, results, again: false }
     }
 
     fn entry(
@@ -153,7 +161,13 @@ impl Interpreter<'_> {
         let relations = self.relations_for(frame, routine, arguments);
         let arguments =
             values.iter().copied().chain(std::iter::repeat(Value::ANY)).take(fixed).collect();
-        Entry { arguments, varargs, objects: frame.memory.objects.clone(), relations }
+        Entry {
+            arguments,
+            varargs,
+            objects: frame.memory.objects.clone(),
+            threads: frame.memory.threads,
+            relations,
+        }
     }
 
     /// Forgets the calls made at this position so far, which a later round of a loop supersedes.
@@ -192,6 +206,7 @@ impl Interpreter<'_> {
             }
         }
         renamings.rename_values(&mut frame.registers);
+        frame.memory.threads = how.memory.threads;
         frame.memory.renamings = frame.memory.renamings.then(renamings);
         // What a predicate or a checker has found out about its arguments holds of the caller's.
         let is_plain = self.facts.cfg(routine).blocks.len() <= 3;
@@ -268,6 +283,7 @@ impl Interpreter<'_> {
             }
         });
         memory::merge_objects(&mut frame.memory.objects, &returned.memory.objects, Merge::Join);
+        frame.memory.threads = returned.memory.threads;
         Outcome { frame, results: returned.results, again: false }
     }
 }
@@ -280,8 +296,7 @@ fn join_alike(outcomes: &mut Outcomes, split: bool) {
         match joined.iter_mut().find(|other| class(&other.results) == class(&outcome.results)) {
             Some(other) => {
                 other.frame.merge(&outcome.frame, Merge::Join);
-                other.results =
-                    other.results.iter().zip(&outcome.results).map(|(a, b)| a.join(b)).collect();
+                other.results = join_results(&other.results, &outcome.results);
             }
             None => joined.push(outcome),
         }

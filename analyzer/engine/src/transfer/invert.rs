@@ -1,6 +1,6 @@
 //! What the result of a step says of its operands.
 
-use parfix_libc::LibcObject;
+use parfix_libc::{Builtin, LibcObject};
 
 use super::{Frame, Interpreter};
 use crate::transfer::libc::characters_of_class;
@@ -81,6 +81,14 @@ impl Interpreter<'_> {
             {
                 self.refine_length(frame, call.arguments.first(), &length);
                 Some(())
+            }
+            (op @ Op::Call(call), Scalar::Int(magnitude))
+                if self.facts.models.builtin_of(op) == Some(Builtin::Abs)
+                    && let (0.., most) = magnitude.signed()
+                    && let Some(Argument { value, .. }) = call.arguments.first()
+                    && self.bits_of(value) == bits =>
+            {
+                self.refine(frame, value, Int::range(bits, -most, most).into(), fuel)
             }
             _ => Some(()),
         }
@@ -252,15 +260,15 @@ impl Interpreter<'_> {
             }
             _ => false,
         };
-        match goes_on && pointer.valid < 2 * access.bytes {
-            true => self.refine(
-                frame,
-                address,
-                Pointer { valid: 2 * access.bytes, ..pointer }.into(),
-                fuel,
-            ),
-            false => Some(()),
+        if !goes_on || pointer.valid >= 2 * access.bytes {
+            return Some(());
         }
+        let valid = 2 * access.bytes;
+        let largest = targets.iter().map(|&id| self.size_of(frame, id).hi).max();
+        let offset =
+            largest.and_then(|size| pointer.offset.within(i64::MIN, size - i64::from(valid)));
+        let offset = offset.unwrap_or(pointer.offset);
+        self.refine(frame, address, Pointer { valid, offset, ..pointer }.into(), fuel)
     }
 }
 

@@ -100,7 +100,9 @@ impl<'a> Interpreter<'a> {
         Some(match holds.may_hold {
             true if bytes.lo == 0 => pointer,
             true => pointer.within_member(bytes.lo),
-            false => Pointer { member: None, ..pointer },
+            false if offset.as_exact().is_some() => Pointer { member: None, ..pointer },
+            // This is the far end of a loop, which would otherwise wreck the fields after the array.
+            false => pointer,
         })
     }
 

@@ -8,6 +8,7 @@ mod bytes;
 mod call;
 mod callees;
 mod compare;
+mod concurrent;
 mod copy;
 mod filled;
 mod forks;
@@ -16,11 +17,13 @@ mod inline;
 mod invert;
 mod libc;
 mod member;
+mod notes;
 mod offset;
 mod overlap;
 mod refine;
 mod relations;
 mod slots;
+mod unknown;
 mod varargs;
 
 use parfix_domains::relational::Relations;
@@ -34,6 +37,7 @@ pub(crate) use call::{Outcome, Outcomes};
 pub(crate) use callees::{Activation, CallResult, Called, Callees, Returned, Slot};
 
 use crate::check::Check;
+use crate::prior::Write;
 use crate::state::{Edge, Memory, Reached, Return, State, merge_relations};
 use crate::verdicts::{Alarm, BlockVerdicts, Detail, Fork, Verdicts};
 
@@ -52,6 +56,8 @@ pub(crate) struct Frame {
     pub registers: Vec<Value>,
     pub memory: Memory,
     pub relations: Option<Relations>,
+    /// Those of the step at hand, if the solve takes notes.
+    writes: Vec<Write>,
     /// The last step that may have changed memory. Loads after it still tell what memory holds.
     last_write: Option<usize>,
     /// The registers that were refined after they were assigned, modulo 64.
@@ -66,6 +72,11 @@ impl Frame {
         self.memory.merge(&new.memory, merge);
         merge_relations(&mut self.relations, &new.relations, merge, None);
         self.refined |= new.refined;
+        for write in &new.writes {
+            if !self.writes.contains(write) {
+                self.writes.push(write.clone());
+            }
+        }
     }
 }
 
@@ -121,7 +132,7 @@ pub(crate) fn run_block<'a>(activation: &'a Activation<'a>, number: usize, state
     let is_split = state.parts().len() > 1;
     for Reached { values: mut registers, memory, relations, .. } in state.into_parts() {
         registers.reserve_exact(block.registers.len() - registers.len());
-        let mut frame = Frame { registers, memory, relations, last_write: None, refined: 0 };
+        let mut frame = Frame { registers, memory, relations, ..Frame::default() };
         if frame.relations.is_none() || interpreter.reduce(&mut frame).is_some() {
             interpreter.run(0, frame);
         }
@@ -144,12 +155,15 @@ impl Interpreter<'_> {
             }
             let Some(call) = &step.call else {
                 let passed = self.execute(&mut frame, &step.op);
+                self.keep_notes(&mut frame);
                 self.end();
                 passed?;
                 continue;
             };
             self.outcomes_fork = Fork::Chosen;
-            let mut frames = self.call(frame, &step.op, call).into_iter();
+            let mut frames = self.call(frame, &step.op, call);
+            frames.iter_mut().for_each(|frame| self.keep_notes(frame));
+            let mut frames = frames.into_iter();
             let fork = self.outcomes_fork;
             self.end();
             // Outcomes stay apart up to the branch that tests the result, so that "it failed" and

@@ -9,6 +9,16 @@ use parfix_libc::LibcObject;
 use super::{Frame, Interpreter};
 use crate::limits::REFINEMENT_DEPTH;
 
+/// Takes in that the allocation which gave `pointer` has failed. Its block would otherwise stay
+/// uninitialised on this path, and so after the next join.
+fn drop_failed_block(frame: &mut Frame, pointer: &Pointer) {
+    pointer.targets.only().into_iter().for_each(|block| frame.memory.objects.remove(block));
+    for copy in frame.registers.iter_mut().filter(|value| value.scalar == Scalar::Pointer(*pointer))
+    {
+        copy.scalar = Scalar::Pointer(Pointer::NULL);
+    }
+}
+
 impl Interpreter<'_> {
     /// Keeps the executions in which an integer operand is one of `int`.
     pub(crate) fn refine_int(&self, frame: &mut Frame, operand: &Operand, int: Int) -> Option<()> {
@@ -75,6 +85,11 @@ impl Interpreter<'_> {
             return Some(());
         }
         frame.registers[register.index()] = value;
+        if let Scalar::Pointer(old @ Pointer { fresh: true, .. }) = before.scalar
+            && value.is_zero()
+        {
+            drop_failed_block(frame, &old);
+        }
         frame.refined |= 1 << (register.0 % 64);
         if argc == ArgcLink::Equal {
             self.refine_argc(frame, &value, self.bits_of(operand));

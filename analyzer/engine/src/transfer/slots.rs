@@ -19,6 +19,7 @@ impl Interpreter<'_> {
             memory::rename(self.facts, &mut frame.memory.objects, &death, |_| true);
         }
         death.rename_values(&mut frame.registers);
+        self.note_deaths(frame, [site].into_iter());
         if self.body.slot(slot).dynamic {
             frame.memory.objects.remove(id);
         }

@@ -6,7 +6,7 @@ use parfix_ir::FunctionId;
 
 use super::Callee;
 use crate::check::{Check, CheckSet};
-use crate::leaks::Leak;
+use crate::prior::{Leak, Write};
 
 #[derive(Default)]
 pub struct BlockVerdicts {
@@ -18,6 +18,7 @@ pub struct BlockVerdicts {
     pub calls: Vec<(u32, Callee)>,
     /// Those that the solve did not know of.
     pub leaks: Vec<Leak>,
+    pub writes: Vec<Write>,
     pub fork: Fork,
     /// The positions of the calls with several callees, of which input is not known to choose one.
     pub guessed_calls: Vec<u32>,
@@ -125,7 +126,6 @@ pub enum Assumption {
     UnknownFunction(FunctionId),
     /// Inline assembly, or a function known only by its address.
     UnknownCode,
-    Thread,
     UnknownFormat,
     /// A loop whose iteration did not come to rest.
     AbandonedLoop,
@@ -139,6 +139,7 @@ impl BlockVerdicts {
         self.verdicts.extend(other.verdicts);
         self.calls.extend(other.calls);
         self.guessed_calls.extend(other.guessed_calls);
+        self.writes.extend(other.writes);
         self.leaks.extend(other.leaks);
         self.fork = self.fork.max(other.fork);
         let is_new = |alarm: &Alarm| {

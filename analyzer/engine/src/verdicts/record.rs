@@ -6,8 +6,8 @@ use parfix_facts::RoutineId;
 use triomphe::Arc;
 
 use super::{Alarm, Fork, Verdicts};
-use crate::leaks::Leak;
-use crate::state::{Entry, State};
+use crate::prior::{Leak, Write};
+use crate::state::{Entry, State, Values};
 
 /// The verdicts of the last run of each block. Its calls lead only to contexts of its own fixpoint,
 /// so no provisional result can be reached from a final one.
@@ -20,6 +20,9 @@ pub struct Record {
     /// By position.
     pub calls: Vec<(u32, Callee)>,
     pub leaks: Vec<Leak>,
+    /// These two are kept for the next solve, if there is one.
+    pub writes: Vec<Write>,
+    pub results: Option<Box<Values>>,
     /// For each exit of each block in turn: why it is taken, if it is.
     pub ways: Box<[Option<Fork>]>,
     pub guessed_calls: Vec<u32>,

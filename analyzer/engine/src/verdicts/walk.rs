@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::{Callee, Cycle, Deferred, Record, Solved};
-use crate::leaks::Leak;
+use crate::prior::Leak;
 use crate::state::Entry;
 
 /// A context, and how it was first reached.

@@ -28,6 +28,7 @@ use crate::routine::{Roots, Routine};
 use crate::sets::Sets;
 use crate::sites::{Site, SiteKind, StaticSites};
 use crate::statics::initialize;
+use crate::threads::Threading;
 
 /// The name of an entry point that the program does not define.
 pub struct MissingEntry(pub String);
@@ -49,6 +50,7 @@ pub struct Facts<'a> {
     /// The cycles of the call graph.
     pub groups: Groups,
     pub effects: Effects,
+    pub threading: Threading,
     pub inlining: Inlining,
     /// The objects that may change, as they are at the start.
     pub initial: Map<Object>,
@@ -83,7 +85,9 @@ impl<'a> Facts<'a> {
         let start = Instant::now();
         let mut found = PointsTo::new(program, &cfgs, &models, cloning, &entries);
         let groups = Groups::new(found.routines.len(), |r| found.routines[r].callees().collect());
-        let effects = Effects::new(&found, &groups, &cfgs, &returning, executor);
+        let mut effects =
+            Effects::new(&found, &groups, &cfgs, &returning, options.all_exported, executor);
+        let threading = Threading::new(program, &models, &found, &groups, &mut effects);
         let initial = initialize(program, &options, &mut found, &effects, executor);
         let PointsTo { graph: sets, statics, sites, routines, roots, .. } = found;
         let mut facts = Facts {
@@ -101,6 +105,7 @@ impl<'a> Facts<'a> {
             roots,
             groups,
             effects,
+            threading,
             inlining: Inlining::default(),
             jump_values: OnceLock::new(),
             tables: Default::default(),

@@ -348,6 +348,9 @@ impl<'a> Builder<'a> {
         } else {
             sets.extend((position + 1..model.parameters.len()).map(argument));
         }
+        if model.builtin == Some(Builtin::Thread) {
+            self.out.graph.flow(argument(position + 1), self.out.thread_arguments);
+        }
         self.open_calls.push(OpenCall {
             callee: argument(position),
             types: vec![Type::Pointer; sets.len()],

@@ -45,6 +45,8 @@ pub struct PointsTo {
     pub touched: Vec<Vec<Touched>>,
     /// What unknown functions can reach.
     pub escaped: NodeId,
+    /// What threads are given when they start.
+    pub thread_arguments: NodeId,
     pub roots: Roots,
 }
 
@@ -88,14 +90,24 @@ impl PointsTo {
     ) -> PointsTo {
         let (statics, sites) = StaticSites::new(program);
         let mut graph = Sets::new();
-        let [escaped, at_exit, handlers, exposed] = std::array::from_fn(|_| graph.node());
+        let [escaped, thread_arguments, at_exit, handlers, exposed] =
+            std::array::from_fn(|_| graph.node());
         let (routines, touched, roots) = Default::default();
         let mut builder = Builder {
             program,
             cfgs,
             models,
             cloning,
-            out: PointsTo { graph, statics, sites, routines, touched, escaped, roots },
+            out: PointsTo {
+                graph,
+                statics,
+                sites,
+                routines,
+                touched,
+                escaped,
+                thread_arguments,
+                roots,
+            },
             ports: Vec::new(),
             shared: vec![None; cfgs.len()],
             unread: Default::default(),

@@ -326,7 +326,7 @@ impl Wording<'_> {
     fn assumption(&self, assumption: Assumption) -> String {
         let unknown = |what: String| {
             format!(
-                "{what} is assumed not to fail or to free, and to write only what it can reach through pointers that it was given"
+                "{what} is assumed not to fail or to free, and to write only what it can reach through its arguments"
             )
         };
         match assumption {
@@ -338,9 +338,6 @@ impl Wording<'_> {
                 Some(Op::Opaque { what, .. }) => unknown(what.to_string()),
                 _ => unknown("a function outside the program".to_owned()),
             },
-            Assumption::Thread => {
-                "this starts a thread, and interference between threads is not modelled".to_owned()
-            }
             Assumption::AbandonedLoop => format!(
                 "this loop of `{}` did not stabilise, so from here on any value and any memory is assumed",
                 self.names.facts.function(self.names.routine).source_name

@@ -117,6 +117,16 @@ impl<'a> Builder<'a, '_> {
             (&Operator::FloatCompare(predicate), Type::Float(_), &[left, right]) => {
                 self.compute(ty, |to| Op::FloatCompare { to, predicate, left, right })
             }
+            // The `offsetof` of old: the address of a field of a null pointer.
+            (Operator::Cast(Cast::PointerToInt), _, &[value])
+                if let Some((Op::Offset { to, base: Operand::Null, bytes, indices, .. }, _)) =
+                    self.definition(value)
+                    && let (Type::Int(bits), true) = (ty, indices.is_empty()) =>
+            {
+                let (unused, offset) = (to.index(), Operand::int(bits, (*bytes).into()));
+                self.draft.removable[unused] = true;
+                offset
+            }
             (&Operator::Cast(cast), _, &[value]) if converts(cast, from, ty) => {
                 self.compute(ty, |to| Op::Cast { to, cast, value })
             }

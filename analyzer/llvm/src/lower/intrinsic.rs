@@ -208,7 +208,7 @@ impl<'a> Builder<'a, '_> {
         match bytes.constant().map(u32::try_from) {
             // The assignment of a volatile struct, whose contents may be anything.
             Some(Ok(bytes @ 1..)) if volatile => {
-                let access = Access { bytes, align: 1, volatile };
+                let access = Access { bytes, align: 1, volatile, atomic: false };
                 let load = |to| Op::Load { to, address: source, access, known: None };
                 let value = self.compute(Type::Opaque(bytes), load);
                 self.emit(Op::Store { address: destination, value, access });

@@ -1,6 +1,6 @@
 //! Allocas, loads, stores and atomic operations.
 
-use parfix_ir::{Access, Op, Operand, Shape, Slot, SlotId, Type};
+use parfix_ir::{Access, BinaryOp, Op, Operand, Overflow, Predicate, Shape, Slot, SlotId, Type};
 use smallvec::smallvec;
 
 use super::Builder;
@@ -10,6 +10,12 @@ use crate::path::Path;
 use crate::syntax::lexer::Token;
 use crate::syntax::types::{MAX_BYTES, Ty};
 use crate::syntax::value::{Value, mismatch};
+
+#[derive(Clone, Copy)]
+struct Sharing {
+    atomic: bool,
+    volatile: bool,
+}
 
 impl Builder<'_, '_> {
     /// A slot that lives from entry to return, and its address.
@@ -76,9 +82,12 @@ impl Builder<'_, '_> {
         self.cursor.eat_word("align").then(|| self.cursor.alignment()).transpose()
     }
 
-    /// Whether the words after the opcode say `volatile` or `atomic`.
-    fn volatile(&mut self) -> bool {
-        self.cursor.eat_word("atomic") | self.cursor.eat_word("volatile")
+    /// Parses the words after the opcode.
+    fn sharing(&mut self) -> Sharing {
+        Sharing {
+            atomic: self.cursor.eat_word("atomic"),
+            volatile: self.cursor.eat_word("volatile"),
+        }
     }
 
     /// Parses the orderings and the alignment that follow the operands of an access.
@@ -105,41 +114,43 @@ impl Builder<'_, '_> {
         address: Operand,
         (offset, ty): (u64, Type),
         align: u32,
-        volatile: bool,
+        sharing: Sharing,
     ) -> (Operand, Access) {
         let align = 1 << align.trailing_zeros().min(offset.trailing_zeros());
-        let access = Access { bytes: self.layout.scalar_bytes(ty), align, volatile };
+        let (volatile, atomic) =
+            (sharing.volatile || sharing.atomic, sharing.atomic && !sharing.volatile);
+        let access = Access { bytes: self.layout.scalar_bytes(ty), align, volatile, atomic };
         let address = self.offset(address, Path { bytes: offset as i64, ..Path::default() }, true);
         (self.accessed(address, access.bytes.into()), access)
     }
 
-    fn read(&mut self, ty: &Ty, from: Operand, align: u32, volatile: bool) -> Operands {
+    fn read(&mut self, ty: &Ty, from: Operand, align: u32, sharing: Sharing) -> Operands {
         let leaves = self.layout.leaves(ty);
         let load = |leaf: (u64, Type)| {
-            let (address, access) = self.piece(from, leaf, align, volatile);
+            let (address, access) = self.piece(from, leaf, align, sharing);
             self.compute(leaf.1, |to| Op::Load { to, address, access, known: None })
         };
         leaves.into_iter().map(load).collect()
     }
 
-    fn write(&mut self, ty: &Ty, values: &[Operand], to: Operand, align: u32, volatile: bool) {
+    fn write(&mut self, ty: &Ty, values: &[Operand], to: Operand, align: u32, sharing: Sharing) {
         for (leaf, &value) in self.layout.leaves(ty).into_iter().zip(values) {
-            let (address, access) = self.piece(to, leaf, align, volatile);
+            let (address, access) = self.piece(to, leaf, align, sharing);
             self.emit(Op::Store { address, value, access });
         }
     }
 
     pub(super) fn load(&mut self) -> Parsed<Operands> {
-        let volatile = self.volatile();
+        let sharing = self.sharing();
         let ty = self.cursor.ty()?;
         self.cursor.comma()?;
         let address = self.pointer()?;
         let align = self.access_alignment(&ty)?;
-        Ok(self.read(&ty, address, align, volatile))
+        Ok(self.read(&ty, address, align, sharing))
     }
 
     pub(super) fn store(&mut self) -> Parsed<()> {
-        let volatile = self.volatile();
+        let sharing = self.sharing();
         let typed = self.cursor.typed()?;
         let values = self.lower(&typed)?;
         self.cursor.comma()?;
@@ -151,32 +162,65 @@ impl Builder<'_, '_> {
             let (byte, bytes) = (Operand::int(8, 0), self.size(bytes.into()));
             self.emit(Op::Fill { destination, byte, bytes });
         } else {
-            self.write(&typed.ty, &values, destination, align, volatile);
+            self.write(&typed.ty, &values, destination, align, sharing);
         }
         Ok(())
     }
 
     /// `atomicrmw`, or a `cmpxchg`, which also `compares`.
     pub(super) fn exchange(&mut self, compares: bool) -> Parsed<Operands> {
+        let is_weak = self.cursor.eat_word("weak");
+        let sharing = Sharing { atomic: true, volatile: self.cursor.eat_word("volatile") };
+        let update = self.cursor.slice;
         self.cursor.flags()?;
         let address = self.pointer()?;
         self.cursor.comma()?;
         let at = self.cursor.at;
-        let (ty, mut inputs) = self.operands()?;
+        let (ty, first) = self.operands()?;
+        let mut last = first.clone();
         if compares {
             self.cursor.comma()?;
-            inputs = self.operands()?.1;
+            last = self.operands()?.1;
         }
-        if inputs.len() != 1 || !self.fits(&inputs, &ty) {
+        let (&[expected], &[given], true) = (&first[..], &last[..], self.fits(&last, &ty)) else {
             return mismatch(at);
-        }
+        };
         let align = self.access_alignment(&ty)?;
-        let mut results = self.read(&ty, address, align, true);
-        let new = self.unknown(&ty, &[results[0], inputs[0]]);
-        self.write(&ty, &new, address, align, true);
-        if compares {
-            results.extend(self.unknown(&Ty::Int(1), &[]));
-        }
+        let mut results = self.read(&ty, address, align, sharing);
+        let (old, scalar, flag) = (results[0], self.type_of(given), Type::Int(1));
+        let binary = |op, left, right| {
+            move |to| Op::Binary { to, op, left, right, overflow: Overflow::Ignored }
+        };
+        let op = match update {
+            b"add" => Some(BinaryOp::Add),
+            b"sub" => Some(BinaryOp::Sub),
+            b"and" => Some(BinaryOp::And),
+            b"or" => Some(BinaryOp::Or),
+            b"xor" => Some(BinaryOp::Xor),
+            _ => None,
+        };
+        let new = match (op, scalar) {
+            (_, Type::Int(_) | Type::Pointer) if compares => {
+                let predicate = Predicate::Equal;
+                let mut condition = self.compute(flag, |to| Op::Compare {
+                    to,
+                    predicate,
+                    left: old,
+                    right: expected,
+                });
+                if is_weak {
+                    condition = self
+                        .compute(flag, binary(BinaryOp::And, condition, Operand::Unknown(flag)));
+                }
+                results.push(condition);
+                self.compute(scalar, |to| Op::Select { to, condition, then: given, otherwise: old })
+            }
+            _ if compares => return mismatch(at),
+            (Some(op), Type::Int(_)) => self.compute(scalar, binary(op, old, given)),
+            _ if update == b"xchg" => given,
+            _ => self.unknown(&ty, &[old, given])[0],
+        };
+        self.write(&ty, &[new], address, align, sharing);
         Ok(results)
     }
 }

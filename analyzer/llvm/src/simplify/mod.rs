@@ -24,7 +24,8 @@ use crate::debug::Extent;
 const MARK: Var = Var(0);
 
 /// The access of a store that stands for a declaration, and matters only in a cycle.
-pub(crate) const DECLARATION: Access = Access { bytes: 0, align: 1, volatile: false };
+pub(crate) const DECLARATION: Access =
+    Access { bytes: 0, align: 1, volatile: false, atomic: false };
 
 /// A body on its way to the program.
 pub(crate) struct Draft {

@@ -1,9 +1,10 @@
 //! Tells a load what an earlier access to the same address gave or wrote.
 //!
 //! `if (a[i]) use(a[i])` loads twice. The test cannot refine an element that is one of many, but it
-//! refines the first load's variable, which the second load then names as `known`.
+//! refines the first load's variable, which the second load then names as `known`. Likewise, a sum
+//! that is computed again after its test takes the value that was tested.
 
-use parfix_ir::{Access, Op, Operand, Type, Var};
+use parfix_ir::{Access, Instruction, Op, Operand, Type, Var};
 
 use super::{Draft, MARK, is_mark};
 
@@ -19,6 +20,8 @@ struct Fact {
     /// The first and the latest operand that had the result.
     first: Operand,
     latest: Operand,
+    /// Whether a comparison has read the result.
+    is_tested: bool,
 }
 
 #[derive(Clone, Default)]
@@ -69,7 +72,13 @@ impl Facts {
         }
     }
 
-    fn step(&mut self, op: &mut Op, type_of: impl Fn(Var) -> Type) {
+    /// Takes in `op`. Returns the operand that has its result already, and has been tested.
+    fn step(&mut self, op: &mut Op, type_of: impl Fn(Var) -> Type) -> Option<Operand> {
+        let mut tested = None;
+        if let Op::Compare { left, right, .. } = op {
+            let read = self.0.iter_mut().filter(|fact| [*left, *right].contains(&fact.latest));
+            read.for_each(|fact| fact.is_tested = true);
+        }
         let mut new = self.key(op).map(|key| {
             let to = op.results()[0];
             let (ty, latest) = (type_of(to), Operand::Var(to));
@@ -78,11 +87,16 @@ impl Facts {
             if let Op::Load { known, .. } = op {
                 *known = earlier.as_ref().map(|fact| fact.latest);
             }
+            let is_tested = earlier.as_ref().is_some_and(|fact| fact.is_tested);
+            if is_tested && matches!(op, Op::Binary { .. }) {
+                tested = earlier.as_ref().map(|fact| fact.latest).filter(|&other| other != latest);
+            }
             let first = earlier.map(|fact| fact.first).filter(|&first| first != latest);
-            Fact { op: key, ty, first: first.unwrap_or(latest), latest }
+            Fact { op: key, ty, first: first.unwrap_or(latest), latest, is_tested }
         });
         if let Op::Store { address, value: value @ Operand::Var(var), access } = *op {
-            let fact = |op| Fact { op, ty: type_of(var), first: value, latest: value };
+            let fact =
+                |op| Fact { op, ty: type_of(var), first: value, latest: value, is_tested: false };
             new = self.load(address, access).map(fact);
         }
         if may_write(op) {
@@ -93,6 +107,7 @@ impl Facts {
             new = new.filter(|fact| !fact.reads(to));
         }
         new.into_iter().for_each(|fact| self.add(fact));
+        tested
     }
 }
 
@@ -134,9 +149,17 @@ impl Draft {
         let mut work: Vec<_> = joins.map(|block| (block, Facts::default())).collect();
         while let Some((number, mut facts)) = work.pop() {
             let block = &mut blocks[number];
-            for instruction in block.instructions.iter_mut().filter(|i| !is_mark(i)) {
-                facts.step(&mut instruction.op, |var| vars[var.index()].ty);
+            let mut copies = Vec::new();
+            for (at, instruction) in
+                block.instructions.iter_mut().enumerate().filter(|i| !is_mark(i.1))
+            {
+                if let Some(value) = facts.step(&mut instruction.op, |var| vars[var.index()].ty) {
+                    // The operation stays for its checks.
+                    let op = Op::Assign { to: instruction.op.results()[0], value };
+                    copies.push((at + 1, Instruction { op, place: instruction.place }));
+                }
             }
+            copies.into_iter().rev().for_each(|(at, copy)| block.instructions.insert(at, copy));
             block.terminator.successors_mut(|to| {
                 if predecessors[to.index()] == 1 {
                     work.push((to.index(), facts.clone()));

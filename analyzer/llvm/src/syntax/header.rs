@@ -48,6 +48,7 @@ pub(crate) struct FunctionHeader<'a> {
 pub(crate) struct Variable<'a> {
     pub(crate) ty: Ty,
     pub(crate) constant: bool,
+    pub(crate) thread_local: bool,
     pub(crate) align: Option<u32>,
     pub(crate) section: &'a [u8],
     pub(crate) initializer: Option<Typed<'a>>,
@@ -210,11 +211,12 @@ impl<'a> Cursor<'a, '_> {
         let name = self.name(Token::Global, "a name")?;
         self.expect(Token::Equals, "`=`")?;
         let linkage = linkage(self.slice).unwrap_or(Linkage::Strong);
-        let mut external = false;
+        let (mut external, mut thread_local) = (false, false);
         while !matches!(self.slice, b"global" | b"constant" | b"alias" | b"ifunc") {
             if self.token != Token::Word {
                 return self.expected("`global`, `constant` or `alias`");
             }
+            thread_local |= self.slice == b"thread_local";
             external |= self.slice == b"externally_initialized";
             self.skip_with_arguments()?;
         }
@@ -238,6 +240,7 @@ impl<'a> Cursor<'a, '_> {
                 let mut variable = Variable {
                     ty,
                     constant: keyword == b"constant",
+                    thread_local,
                     align: None,
                     section: &[],
                     initializer: initializer.filter(|_| !external),

@@ -169,23 +169,11 @@ impl Interpreter<'_> {
         Some(Outcome::new(frame, found))
     }
 
-    /// A thread is analysed as a summarised call that has made all its writes at once.
     pub(super) fn start_thread(&mut self, mut frame: Frame, call: &Call) -> Option<Outcomes> {
-        self.assume(Assumption::Thread);
         let (routines, arguments) = self.callback(&mut frame, call)?;
         let failed = Outcome::new(frame.clone(), Int::range(call.bits, 1, 255));
         self.take_effects(&mut frame, call, true);
-        for routine in routines {
-            self.summarise_later(&frame, routine, &[], &arguments);
-            let effects = self.facts.footprint(routine);
-            frame.memory.havoc(
-                self.facts,
-                self.activation.leaks,
-                &effects.written,
-                &effects.freed,
-                &mut frame.registers,
-            );
-        }
+        self.spawn(&mut frame, &routines, &arguments);
         Some(smallvec![failed, Outcome::new(frame, Int::constant(call.bits, 0))])
     }
 

@@ -96,7 +96,9 @@ impl Interpreter<'_> {
     /// Frees the block that a checked address points to, and returns the renaming that it did.
     pub(super) fn free(&self, frame: &mut Frame, address: &Address) -> Renamings {
         let pointer = &address.pointer;
+        self.note_deaths(frame, pointer.targets.as_slice().iter().map(|id| id.site()));
         if pointer.unknown {
+            self.note_deaths(frame, self.facts.sets.sites(address.set));
             return frame.memory.may_free(
                 self.facts,
                 self.facts.sets.sites(address.set),

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use parfix_domains::{Age, Map, Object, ObjectId, Size};
 use parfix_facts::SiteId;
 
-use crate::limits::MAX_SOLVES;
+use crate::limits::MAX_SOLVES_FOR_LEAKS;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Leak {
@@ -33,7 +33,7 @@ impl Leaks {
 
     /// Whether the program will not be solved again.
     pub fn is_final(&self) -> bool {
-        self.repeats + 1 >= MAX_SOLVES
+        self.repeats + 1 >= MAX_SOLVES_FOR_LEAKS
     }
 
     pub fn add(&mut self, leaks: &[Leak]) {
