@@ -66,12 +66,15 @@ pub struct Object {
     ends_with_zero: bool,
     /// Whether it has taken in what summarised calls may store, and has not changed since.
     is_settled: bool,
+    /// Whether garbage may have been written to it since it was made.
+    has_taken_garbage: bool,
 }
 
 impl Object {
     /// An object with these contents.
     pub fn new(size: Size, contents: Contents) -> Object {
-        Object { size, contents, terminator: None, ends_with_zero: false, is_settled: false }
+        let (ends_with_zero, is_settled, has_taken_garbage) = (false, false, false);
+        Object { size, contents, terminator: None, ends_with_zero, is_settled, has_taken_garbage }
     }
 
     /// A string that fills its object. Its characters are among `characters`.
@@ -80,7 +83,7 @@ impl Object {
         contents.fill(0..length.lo, characters);
         contents.fill(length.hi..i64::MAX, Fill::ZERO);
         let size = Size::range(length.lo as u128 + 1, length.hi as u128 + 1);
-        Object { size, contents, terminator: None, ends_with_zero: true, is_settled: false }
+        Object::new(size, contents).ending_with_zero()
     }
 
     /// The same, known to end with a zero byte.
@@ -96,6 +99,17 @@ impl Object {
     /// The range of its terminator and whether it ends with zero, where its bytes do not say so.
     pub(crate) fn known_zeros(&self) -> (Option<Size>, bool) {
         (self.terminator, self.ends_with_zero)
+    }
+
+    /// Whether garbage may have been written to it since it was made. If not, each byte that was
+    /// ever written is initialised.
+    pub fn has_taken_garbage(&self) -> bool {
+        self.has_taken_garbage
+    }
+
+    /// Takes it to have been made just now, with the bytes that it has.
+    pub fn renew(&mut self) {
+        (self.is_settled, self.has_taken_garbage) = (false, false);
     }
 
     /// Its bytes.
@@ -116,6 +130,7 @@ impl Object {
     #[inline]
     pub fn write(&mut self, at: &Offset, bytes: u32, value: Value, strong: bool, bytes_left: i64) {
         self.is_settled = false;
+        self.has_taken_garbage |= value.uninitialized != 0;
         match at.as_exact() {
             Some(offset) if strong => self.contents.write(offset, bytes, value),
             _ => self.contents.write_weakly(at, bytes, value),
@@ -154,6 +169,7 @@ impl Object {
     /// Writes `length` bytes of `fill` at one of `at`, like [`write`](Self::write).
     pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, bytes_left: i64) {
         self.is_settled = false;
+        self.has_taken_garbage |= fill.may_be_garbage();
         let certain = if strong { at.hi()..at.lo() + length.lo } else { 0..0 };
         let unit = u32::try_from(length.unit.min(length.hi as u64)).unwrap_or(1).max(1);
         if certain != (at.lo()..at.hi() + length.hi) && length.hi > 0 {
@@ -177,6 +193,8 @@ impl Object {
     ) {
         self.is_settled = false;
         let (source, from) = source;
+        let read = from.lo()..(from.hi() + length.hi).min(source.size.hi);
+        self.has_taken_garbage = self.has_taken_garbage || source.contents.has_garbage(read);
         self.contents.copy(at, &source.contents, from, length, strong);
         self.may_erase_zeros(at, length.hi, bytes_left);
         let copied = |zero: &Size| from.hi() <= zero.lo && zero.hi < from.lo() + length.lo;
@@ -208,22 +226,24 @@ impl Object {
         contents.fill(self.size.hi..i64::MAX, Fill::GARBAGE);
         contents.add_garbage(self.size.lo..self.size.hi);
         let terminator = self.zero_from(0).filter(|zero| zero.hi < size.lo);
-        Object { size, contents, terminator, ends_with_zero: false, is_settled: false }
+        Object { terminator, ..Object::new(size, contents) }
     }
 
     /// The same after any of its bytes may have been set to anything, unless that is itself.
     pub fn blurred(&self) -> Option<Object> {
-        self.is_detailed().then(|| Object::new(self.size, self.contents.blurred(Fill::ANY)))
+        self.is_detailed().then(|| self.holding(self.contents.blurred(Fill::ANY)))
     }
 
     /// One that covers every other.
     pub fn forgotten(&self) -> Object {
-        Object { size: Size { lo: 0, hi: Size::MAX }, ..self.filled(Fill::TOP) }
+        let size = Size { lo: 0, hi: Size::MAX };
+        Object { size, has_taken_garbage: true, ..self.filled(Fill::TOP) }
     }
 
     /// Makes any of the bytes of `range` uninitialised.
     pub fn add_garbage(&mut self, range: Range<i64>) {
         self.is_settled = false;
+        self.has_taken_garbage = true;
         self.may_erase_zeros(&Offset::exact(range.start), range.end - range.start, 0);
         self.contents.add_garbage(range);
     }
@@ -271,6 +291,7 @@ impl Object {
         let ends_with_zero = either && self.ends_with_zero() && new.ends_with_zero();
         let size = self.size.merge(new.size, merge);
         let mut merged = Object { size, contents, terminator, ends_with_zero, ..*self };
+        merged.has_taken_garbage |= new.has_taken_garbage;
         if merged.size == self.size && merged.contents == self.contents {
             // A fact that the unchanged contents imply is no news.
             merged.terminator = merged.terminator.filter(|_| self.terminator.is_some());
@@ -295,7 +316,11 @@ impl Object {
     fn filled(&self, fill: Fill) -> Object {
         let mut contents = self.contents.clone();
         contents.fill(0..i64::MAX, fill);
-        Object::new(self.size, contents)
+        self.holding(contents)
+    }
+
+    fn holding(&self, contents: Contents) -> Object {
+        Object { has_taken_garbage: self.has_taken_garbage, ..Object::new(self.size, contents) }
     }
 
     /// A range of offsets from `start` on that holds a zero byte of the object.

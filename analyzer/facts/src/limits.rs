@@ -40,6 +40,13 @@ pub(crate) const MAX_WATCHING_SIZE: usize = 60;
 /// Larger loops are not looked into.
 pub(crate) const MAX_FILLING_BLOCKS: usize = 48;
 
+/// In a larger function, or one whose blocks must be run more often on average, no variable is
+/// known to count the written elements of an array.
+pub(crate) const MAX_PREFIX_BLOCKS: usize = 600;
+pub(crate) const PREFIX_ROUNDS: usize = 24;
+/// The outcomes of `read` stay apart for at most so many blocks.
+pub(crate) const MAX_TESTS_OF_READ: u8 = 4;
+
 pub(crate) const MAX_SET: usize = 160;
 
 /// The largest size, with that of the copied callees, of a function that returns a pointer and of

@@ -14,3 +14,6 @@ pub fn has_own_directories(flags: Option<Operand>) -> bool {
 pub fn only_reads(mode: &[u8]) -> bool {
     mode.starts_with(b"r") && !mode.contains(&b'+')
 }
+
+/// The flag of `recv` that makes it return the length of a datagram that did not fit.
+pub const MSG_TRUNC: u128 = 0x20;

@@ -164,6 +164,26 @@ fn fields_of_an_array_of_structures_stay_apart() {
 }
 
 #[test]
+fn an_object_shows_that_a_written_byte_may_have_become_garbage() {
+    trials(600, |rng| {
+        let mut history = History::new(rng, 16, false);
+        history.object = Object::new(Size::exact(16), Contents::filled(Fill::ZERO, false));
+        history.members = vec![vec![Some(0); 16]];
+        let mut other = history.clone();
+        for _ in 0..8 {
+            std::mem::swap(&mut history, &mut other);
+            history.advance(rng, &other);
+            // That makes a new object.
+            if history.step.starts_with("resize") {
+                break;
+            }
+            let has_garbage = history.members.iter().flatten().any(Option::is_none);
+            assert!(history.object.has_taken_garbage() || !has_garbage, "{}", history.step);
+        }
+    });
+}
+
+#[test]
 fn a_weak_fill_of_gigabytes_reaches_its_last_byte() {
     let mut object = Object::new(Size::exact(1 << 40), Contents::filled(Fill::ZERO, false));
     object.fill(&Offset::ZERO, Length::exact(1 << 33), Fill::range(1, 1), false, 0);

@@ -151,6 +151,9 @@ impl Interpreter<'_> {
     fn state_at(&self, mut frame: Frame, exit: usize) -> State {
         self.follow(&mut frame);
         self.forget_reported(&mut frame);
+        for prefix in self.facts.cfg(self.activation.routine).prefixes.tested_in(self.number) {
+            self.mark_prefix(&mut frame, prefix);
+        }
         let target = self.block.exits[exit].target;
         if !self.block.fillings.is_empty()
             && !frame.memory.fills_garbage
@@ -171,7 +174,7 @@ impl Interpreter<'_> {
             .flatten();
         let mut part = Reached::new(values, frame.memory, relations);
         let splits_flags = self.facts.inlining.splits_flags(self.activation.routine);
-        if splits_flags || self.activation.options.partition_returns {
+        if splits_flags || !next.error_codes.is_empty() {
             let apart = next.error_codes.iter().chain(next.flags.iter().filter(|_| splits_flags));
             part.key = apart.fold(0, |key, &at| 4 * key + class_of(&part.values[at..=at]));
         }

@@ -95,7 +95,10 @@ impl Interpreter<'_> {
         let ty = self.result_type(frame);
         let is_exact = !access.volatile || self.is_followed(address, access, ty);
         let address = self.scalar_access(frame, address, access)?;
-        let value = self.read(frame, &address, access.bytes);
+        let mut value = self.read(frame, &address, access.bytes);
+        if value.uninitialized != 0 {
+            value = self.within_prefix(frame, &address, value).unwrap_or(value);
+        }
         Some(match (value.scalar, ty) {
             (_, Type::Int(8)) if is_outside_text(&address.pointer) => {
                 Value { input: Some(Input::TEXT), ..value }
@@ -157,6 +160,14 @@ impl Interpreter<'_> {
             _ => {}
         }
         self.write_scalar(frame, &address, access.bytes, value);
+        if in_frame
+            && matches!(operand, Operand::Uninitialized(_))
+            && let Some(id) = address.pointer.targets.only()
+            && self.size_of(frame, id) == Size::exact(access.bytes.into())
+        {
+            // A declaration is reached again.
+            frame.memory.objects.update(id, Object::renew);
+        }
         Some(())
     }
 

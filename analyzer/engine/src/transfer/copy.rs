@@ -63,7 +63,7 @@ impl Interpreter<'_> {
             // The assignment of a struct to itself is a `memcpy` too.
             self.check_overlap((&to, size), (&from, size), true);
         }
-        self.copy_bytes(frame, &to, &from, length);
+        self.copy_counted(frame, (&to, &from), (source, bytes), length);
         Some(())
     }
 

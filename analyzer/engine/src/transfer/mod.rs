@@ -20,8 +20,10 @@ mod member;
 mod notes;
 mod offset;
 mod overlap;
+mod prefixes;
 mod refine;
 mod relations;
+mod reported;
 mod slots;
 mod unknown;
 mod varargs;
@@ -93,7 +95,7 @@ pub(crate) struct Interpreter<'a> {
     pub step: usize,
     /// The addresses of the step at hand whose accesses the relations keep within bounds.
     proved: [Option<Register>; 2],
-    /// The registers whose garbage this block has reported, and that count as initialised after it.
+    /// The registers whose garbage the step at hand has reported, and that count as initialised after it.
     reported: SmallVec<[Register; 2]>,
     /// Why the call at hand has several outcomes.
     outcomes_fork: Fork,
@@ -158,11 +160,13 @@ impl Interpreter<'_> {
                 self.keep_notes(&mut frame);
                 self.end();
                 passed?;
+                self.forget_reported(&mut frame);
                 continue;
             };
             self.outcomes_fork = Fork::Chosen;
             let mut frames = self.call(frame, &step.op, call);
             frames.iter_mut().for_each(|frame| self.keep_notes(frame));
+            frames.iter_mut().for_each(|frame| self.forget_reported(frame));
             let mut frames = frames.into_iter();
             let fork = self.outcomes_fork;
             self.end();
@@ -248,6 +252,7 @@ impl Interpreter<'_> {
     #[inline]
     fn begin(&mut self, step: usize, position: u32) {
         self.step = step;
+        self.reported.clear();
         self.verdicts = Verdicts { position, ..Verdicts::default() };
         self.output.found.reached = self.output.found.reached.max(position + 1);
     }

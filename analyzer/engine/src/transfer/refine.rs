@@ -131,22 +131,6 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Takes the garbage out of the registers where it was reported, and out of the cells they came from.
-    pub(super) fn forget_reported(&self, frame: &mut Frame) {
-        for register in &self.reported {
-            let Some(value) = frame.registers.get_mut(register.index()) else { continue };
-            *value = super::without_garbage(*value);
-            let value = *value;
-            if let Some(step) =
-                self.block.registers[register.index()].step.map(|step| step as usize)
-                && let Op::Load { address, access, .. } = &self.block.steps[step].op
-                && frame.last_write < Some(step)
-            {
-                self.refine_cell(frame, address, *access, &value);
-            }
-        }
-    }
-
     /// `argv` has `argc + 1` elements.
     fn refine_argc(&self, frame: &mut Frame, argc: &Value, bits: u8) {
         let (lo, hi) = argc.to_int(bits).signed();

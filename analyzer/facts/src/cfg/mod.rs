@@ -10,6 +10,7 @@ mod builder;
 mod fillings;
 mod liveness;
 mod partition;
+mod prefixes;
 mod relevance;
 mod returns;
 
@@ -22,6 +23,7 @@ use wpo::Wto;
 pub use assertions::Assertion;
 pub use bounds::{Bound, Bounds, Limit};
 pub use fillings::Filling;
+pub use prefixes::{Elements, Prefix, Prefixes};
 pub use relevance::is_tracked;
 pub use returns::find_returning_blocks;
 
@@ -37,6 +39,7 @@ pub struct Cfg {
     /// The block and step of each call, by its number.
     pub calls: Vec<(usize, usize)>,
     pub bounds: Bounds,
+    pub prefixes: Prefixes,
     pub assertions: Vec<Assertion>,
     /// The number of positions: one per instruction and terminator.
     pub size: u32,
@@ -126,6 +129,8 @@ impl Cfg {
             builder::build(body, models, &graph, &live, &kept);
         if options.partition_returns {
             partition::find_error_codes(body, &mut blocks);
+        } else {
+            partition::find_read_counts(&mut blocks, models);
         }
         partition::find_deciding_calls(&mut blocks, options.partition_returns);
         if options.is_relational {
@@ -142,18 +147,21 @@ impl Cfg {
         partition::find_flags(body, &mut blocks, &bounds);
         let restart_depth = restart_depth(&blocks, &order);
         let assertions = assertions::find(body, &blocks, models);
-        Cfg {
+        let mut cfg = Cfg {
             blocks,
             graph,
             order,
             calls,
             bounds,
+            prefixes: Prefixes::default(),
             assertions,
             size,
             catches,
             watched,
             restart_depth,
-        }
+        };
+        cfg.prefixes = Prefixes::new(&cfg, models);
+        cfg
     }
 
     /// Whether an edge enters a loop elsewhere than at its head.

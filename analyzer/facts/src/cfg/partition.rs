@@ -2,13 +2,15 @@
 //!
 //! The outcomes of a call are kept apart up to the end of the block, if that tests the result. With
 //! `--partition return`, states are kept apart for as long as a variable holds an error code.
+//! Without it, only the result of `read` and its like is one, up to its last test nearby.
 //! In a cheap program they are kept apart by flags too.
 
 use fixedbitset::FixedBitSet;
 use parfix_ir::{Body, Op, Operand, Terminator, Type, Var};
+use parfix_libc::{Builtin, Models};
 
-use super::{Block, Bounds};
-use crate::limits::{MAX_BLOCKS_FOR_FLAGS, MAX_CODES};
+use super::{Block, Bounds, Exit, Register};
+use crate::limits::{MAX_BLOCKS_FOR_FLAGS, MAX_CODES, MAX_TESTS_OF_READ};
 
 /// Gives each block the error codes that are live there: the variables that get the result of a call
 /// and are tested in another block, or that get a constant and are returned.
@@ -52,6 +54,49 @@ pub(super) fn find_error_codes(body: &Body, blocks: &mut [Block]) {
         };
         block.error_codes = (0..block.live.len()).filter(is_code).take(MAX_CODES).collect();
     }
+}
+
+/// Makes the result of `read` an error code in the blocks that lead to its next tests. It takes two
+/// of those to rule out both failure and the end of the input.
+pub(super) fn find_read_counts(blocks: &mut [Block], models: &Models) {
+    for number in 0..blocks.len() {
+        let block = &blocks[number];
+        let is_count = |register: &Register| {
+            let mut operand = &Operand::Var(*register);
+            while let Some(Op::Cast { value, .. }) = block.definition(operand) {
+                operand = value;
+            }
+            block.definition(operand).and_then(|op| models.builtin_of(op))
+                == Some(Builtin::ReadBytes)
+        };
+        let mut passed = block.exits.iter().flat_map(|exit| &exit.registers);
+        if block.steps.iter().any(|step| step.call.is_some())
+            && let Some(&count) = passed.find(|register| is_count(register))
+        {
+            mark_up_to_tests(blocks, number, count, MAX_TESTS_OF_READ);
+        }
+    }
+}
+
+/// Whether a register of a block is compared with a constant at most `depth` blocks later.
+fn mark_up_to_tests(blocks: &mut [Block], from: usize, count: Register, depth: u8) -> bool {
+    let passed =
+        |exit: &Exit| Some((exit.target, exit.registers.iter().position(|r| *r == count)?));
+    let next: Vec<_> = blocks[from].exits.iter().filter(|_| depth > 0).filter_map(passed).collect();
+    let mut found = false;
+    for (target, position) in next {
+        let (block, count) = (&blocks[target], Var(position as u32));
+        let is_tested = block.steps.iter().any(|step| {
+            matches!(&step.op, Op::Compare { left, right: Operand::Int { .. }, .. }
+                if super::bounds::uncast(block, left).var() == Some(count))
+        });
+        if block.exits.len() <= 2 && mark_up_to_tests(blocks, target, count, depth - 1) || is_tested
+        {
+            blocks[target].error_codes = vec![position];
+            found = true;
+        }
+    }
+    found
 }
 
 /// Gives each block the flags that are live there: the variables that are tested against zero in two

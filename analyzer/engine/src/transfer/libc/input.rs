@@ -2,7 +2,7 @@
 
 use parfix_domains::{Fill, Int, Length, Pointer, Size, Truth};
 use parfix_ir::{Operand, Type};
-use parfix_libc::{Conversion, Count, Extent, Modifier, Role};
+use parfix_libc::{Conversion, Count, Extent, MSG_TRUNC, Modifier, Role};
 
 use super::apply::Call;
 use super::numbers::decode;
@@ -10,9 +10,6 @@ use super::wide::{LONGEST_CHARACTER, WIDE};
 use crate::check::Check;
 use crate::transfer::{Address, Frame, Interpreter, Outcome, Outcomes};
 use crate::verdicts::{Assumption, Detail};
-
-/// The flag of `recv` that makes it return the length of a datagram that did not fit.
-const MSG_TRUNC: u128 = 0x20;
 
 impl Interpreter<'_> {
     /// `read` and `fread`. How much they wrote shows in the result: all, some, or perhaps nothing.
@@ -64,7 +61,7 @@ impl Interpreter<'_> {
         let position = call.model.parameters.len() - 1;
         let extra = &call.operands[position + 1..];
         let mut outcomes = Outcomes::new();
-        let formats = self.formats(call, position, true).unwrap_or_default();
+        let formats = self.formats(&frame, call, position, true).unwrap_or_default();
         let [format] = &formats[..] else {
             self.assume(Assumption::UnknownFormat);
             call.arguments[position + 1..]

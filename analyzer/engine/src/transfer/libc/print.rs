@@ -51,15 +51,27 @@ impl Printed {
 }
 
 impl Interpreter<'_> {
-    /// Each format that the argument at `position` may be, unless one is not a known literal.
-    pub(super) fn formats(&self, call: &Call, position: usize, scans: bool) -> Option<Vec<Format>> {
-        let pointer = &call.arguments[position].address.pointer;
+    /// Each format that the argument at `position` may be, unless one is not known.
+    pub(super) fn formats(
+        &self,
+        frame: &Frame,
+        call: &Call,
+        position: usize,
+        scans: bool,
+    ) -> Option<Vec<Format>> {
+        let argument = &call.arguments[position];
+        let pointer = &argument.address.pointer;
         // A translated message has the conversions of its original.
         let originals =
             pointer.targets.as_slice().iter().filter(|&&id| id != LibcObject::Translation.id());
         let format = |&id: &ObjectId| {
             if !call.parameters[position].wide {
-                return parse(self.literal(id, &pointer.offset)?, scans);
+                if let Some(text) = self.literal(id, &pointer.offset) {
+                    return parse(text, scans);
+                }
+                let texts = self.known_texts(frame, argument)?;
+                let at = pointer.targets.as_slice().iter().position(|&other| other == id)?;
+                return parse(&texts[at], scans);
             }
             let mut format = parse(&self.wide_literal(id, &pointer.offset)?, scans)?;
             format.conversions.iter_mut().for_each(|conversion| conversion.in_wide_text = true);
@@ -87,7 +99,7 @@ impl Interpreter<'_> {
         call: &Call,
         position: usize,
     ) -> Printed {
-        let formats = self.formats(call, position, false);
+        let formats = self.formats(frame, call, position, false);
         let conversions = || formats.iter().flatten().flat_map(|format| &format.conversions);
         let from_list = call.model.parameters[position].role == Role::ListFormat;
         let source = match formats.as_deref() {

@@ -159,7 +159,12 @@ impl Interpreter<'_> {
                 let from = &call.arguments[other].address;
                 self.check_overlap((&to.address, to.size()), (from, to.size()), true);
             }
-            self.copy_bytes(&mut frame, &to.address, &call.arguments[other].address, to.length);
+            let (from, count) = (&call.arguments[other].address, &call.operands[2]);
+            let operands = (&call.operands[other], count);
+            match call.name.starts_with('w') {
+                true => self.copy_bytes(&mut frame, &to.address, from, to.length),
+                false => self.copy_counted(&mut frame, (&to.address, from), operands, to.length),
+            }
         } else {
             let byte = (call.model.parameters.len() == 3)
                 .then(|| self.used_int(&frame, &call.operands[1]));

@@ -1,7 +1,7 @@
 //! Strings in memory: checking that they end, what is known of them, and writing them.
 
 use parfix_domains::{
-    Age, Fill, Int, Length, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
+    Age, Fill, Int, Length, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
 };
 use parfix_ir::{BinaryOp, Op, Operand};
 use parfix_libc::{Builtin, Role};
@@ -239,6 +239,32 @@ impl<'a> Interpreter<'a> {
                 .then_some((1, 0))
             }
             _ => None,
+        }
+    }
+
+    /// Copies between checked addresses. A count that comes from the `strlen` of the source may show
+    /// that the last byte is its terminator.
+    pub(crate) fn copy_counted(
+        &mut self,
+        frame: &mut Frame,
+        (to, from): (&Address, &Address),
+        (source, count): (&Operand, &Operand),
+        length: Length,
+    ) {
+        let (string, skipped) = match self.block.definition(source) {
+            Some(Op::Offset { base, bytes, indices, .. }) if indices.is_empty() => (base, *bytes),
+            _ => (source, 0),
+        };
+        let ends = [(source, 0), (string, skipped)].into_iter().any(|(string, skipped)| {
+            self.in_terms_of_length(count, string) == Some((1, 1 - skipped))
+        });
+        let uncopied = (ends && length.lo == 0).then(|| frame.clone());
+        self.copy_bytes(frame, to, from, length);
+        if ends && length.hi > 0 && !to.pointer.unknown && !self.may_race(frame, &from.pointer) {
+            // Writing a zero where one already is changes nothing but what is known.
+            let last = to.moved(&Offset::range(length.lo.max(1) - 1, length.hi - 1, 1));
+            self.write_scalar(frame, &last, 1, Int::constant(8, 0).into());
+            uncopied.into_iter().for_each(|uncopied| frame.merge(&uncopied, Merge::Join));
         }
     }
 
