@@ -1,10 +1,10 @@
 #!/bin/sh
-# Checks that the two library crates package, and that a project outside the workspace can use
+# Checks that the three library crates package, and that a project outside the workspace can use
 # the last commit by its git URL.
 set -eu
 
 cd "$(dirname "$0")/.."
-cargo package --allow-dirty --all-features -p parfix-wpo -p parfix-runtime
+cargo package --allow-dirty --all-features -p parfix-wpo -p parfix-runtime -p parfix-lattices
 
 if [ ! -e .git ]; then
     echo "not a git checkout: skipping the check by git URL"

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Runs the checks that `cargo test` cannot: loom, the mutations and shuttle.
-# The long form raises their bounds, and adds the long form of every other check.
+# Runs the checks that `cargo test` cannot: the mutations and shuttle.
+# The long form raises their bounds, and adds Miri and the long form of every other check.
 set -eu
 
 case "${1:-}" in
@@ -14,19 +14,18 @@ esac
 cd "$(dirname "$0")/.."
 target="${CARGO_TARGET_DIR:-$PWD/target}"
 
-# A checker replaces the runtime's primitives, so each has a build of its own.
-check_with() {
-    echo "== $1"
-    RUSTFLAGS="--cfg $1" cargo test --profile verify --target-dir "$target/$1" \
-        -p parfix-verification --test "$1"
-}
-
-check_with loom
 echo "== mutations"
 verification/mutate.sh
-check_with shuttle
+echo "== shuttle"
+# The checker replaces the runtime's primitives, so it has a build of its own.
+RUSTFLAGS="--cfg shuttle" cargo test --profile verify --target-dir "$target/shuttle" \
+    -p parfix-verification --test shuttle
 
 if [ "$PARFIX_VERIFY" = long ]; then
+    echo "== loom"
+    cargo test -p parfix-loom
+    echo "== Miri"
+    verification/miri.sh
     echo "== orders, differential tests and large graphs"
     cargo test --profile verify -p parfix-verification
     echo "== generated programs"

@@ -1,11 +1,8 @@
 use std::io;
-use std::num::NonZeroUsize;
-
-use core_affinity::CoreId;
 
 use crate::Executor;
 use crate::meter::Meter;
-use crate::pool::{Config, Threads};
+use crate::pool::{Config, Cores, Threads};
 
 /// Configures an [`Executor`].
 ///
@@ -54,20 +51,25 @@ impl Builder {
     /// By default workers are pinned when there is one for every core. A smaller pool is left to
     /// the operating system, which knows what cores other processes use. Workers that outnumber
     /// the cores are never pinned, and where pinning fails they run unpinned.
+    ///
+    /// On a pinned worker, [`std::thread::available_parallelism`] is 1, and a thread or process
+    /// started there inherits that one core. An executor built there still gets all the cores.
     pub fn pin(mut self, pin: bool) -> Self {
         self.pin = Some(pin);
         self
     }
 
     /// Each worker's stack in bytes; 16 MiB by default. A worker's stack holds no more nested
-    /// solves than a sequential run's would.
+    /// solves than a sequential run's would, or five times as many if they call
+    /// [`help_until`](Executor::help_until).
     pub fn stack_size(mut self, bytes: usize) -> Self {
         self.stack_size = bytes;
         self
     }
 
-    /// Whether a task follows its chain, as it does by default. Otherwise every element of a
-    /// shared solve is a task of its own, which serves to measure what chains gain.
+    /// Whether a task follows its chain, and the longest remaining path goes first, as by default.
+    /// Otherwise every element of a shared solve is a task of its own, and they are taken in the
+    /// sequential order. That serves to measure what chains gain.
     pub fn chains(mut self, chains: bool) -> Self {
         self.chains = chains;
         self
@@ -92,8 +94,8 @@ impl Builder {
 
     /// Starts the workers. Fails if their number is out of range or a thread cannot be started.
     pub fn build(self) -> io::Result<Executor> {
-        // Unlike the list of cores, this respects a container's quota.
-        let available = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let cores = Cores::of_caller();
+        let available = cores.available;
         let workers = self.workers.unwrap_or(available.min(MAX_WORKERS));
         if !(1..=MAX_WORKERS).contains(&workers) {
             let message = format!("an executor needs 1 to {MAX_WORKERS} workers, not {workers}");
@@ -101,24 +103,12 @@ impl Builder {
         }
         let config = Config {
             workers,
-            cores: self.cores(workers),
+            cores: cores.assign(workers, self.pin),
             stack_size: self.stack_size,
             spins: workers <= available,
             chains: self.chains,
             meter: (self.measure || self.record).then(|| Meter::new(self.record)),
         };
         Ok(Executor { threads: Some(Threads::start(config)?) })
-    }
-
-    /// A core for each worker, or none.
-    fn cores(&self, workers: usize) -> Vec<CoreId> {
-        let mut cores = core_affinity::get_core_ids().unwrap_or_default();
-        if !self.pin.unwrap_or(workers == cores.len()) || workers > cores.len() {
-            return Vec::new();
-        }
-        // Processes that take part of the machine should not all start from core 0.
-        let first = (std::process::id() as usize).wrapping_mul(workers) % cores.len();
-        cores.rotate_left(first);
-        cores
     }
 }

@@ -14,7 +14,7 @@ pub(crate) const GRAIN: u32 = 64;
 const OVERHEAD: u64 = 2;
 
 /// Makes each vertex just worth a task.
-pub(crate) const GUESSED_COST: u64 = GRAIN as u64 + OVERHEAD;
+const GUESSED_COST: u64 = GRAIN as u64 + OVERHEAD;
 
 /// How often the body of a component is expected to run, and down to which depth that compounds.
 const ITERATIONS: u128 = 3;
@@ -33,6 +33,10 @@ pub(crate) struct Chains {
 pub(crate) struct Link {
     /// The length of the longest path from here to the end.
     pub(crate) priority: f32,
+    /// The same from the end of this element.
+    pub(crate) rest: f32,
+    /// How often it is expected to run. Lengths count all those runs.
+    pub(crate) runs: f32,
     /// For one run, and no more than [`GRAIN`].
     pub(crate) weight: u32,
     /// The paper's `NumSchedPreds`.
@@ -54,18 +58,15 @@ pub(crate) struct SideEntry {
 impl Chains {
     /// Returns `None` if sharing would not pay.
     pub(crate) fn new(wpo: &Wpo, cost: impl FnMut(usize) -> u64) -> Option<Self> {
-        let wto = wpo.wto();
-        let roots = wto.elements().filter(|&e| wpo.predecessors(e).len() == 0).count();
-        if roots < 2 && wto.elements().all(|e| wpo.successors(e).len() < 2) {
-            return None;
-        }
-        let estimate = Estimate::new(wpo, cost);
-        let weights = estimate.weights_if_shared()?;
-        let mut chains = Self::link(wpo, &estimate.costs, &weights);
-        for entry in &chains.side_entries {
-            chains.links[entry.to as usize].inner_predecessors -= 1;
-        }
-        Some(chains)
+        let estimate = has_fork(wpo).then(|| Estimate::new(wpo, cost))?;
+        let (weights, pays) = estimate.weights();
+        pays.then(|| Self::link(wpo, &estimate.costs, &weights))
+    }
+
+    /// For costs that are not known. Returns `None` if no costs could make sharing pay.
+    pub(crate) fn guess(wpo: &Wpo) -> Option<Self> {
+        let estimate = has_fork(wpo).then(|| Estimate::new(wpo, |_| GUESSED_COST))?;
+        Some(Self::link(wpo, &estimate.costs, &estimate.weights().0))
     }
 
     fn link(wpo: &Wpo, costs: &[u128], weights: &[u128]) -> Self {
@@ -79,12 +80,15 @@ impl Chains {
             successors.extend(wpo.successors(element).map(position));
             let own = &mut successors[start..];
             own.sort_by(|&a, &b| priorities[b as usize].total_cmp(&priorities[a as usize]));
-            priorities[at] = costs[at] as f32 + own.first().map_or(0., |&s| priorities[s as usize]);
+            let rest = own.first().map_or(0., |&s| priorities[s as usize]);
+            priorities[at] = costs[at] as f32 + rest;
             let (Element::Vertex(vertex) | Element::Exit(vertex)) = element;
             let runs = runs(wto.depth(vertex) - usize::from(wto.is_head(vertex)));
             let predecessors = wpo.predecessors(element).len() as u32;
             links.push(Link {
                 priority: priorities[at],
+                rest,
+                runs: self::runs(wto.depth(vertex)) as f32,
                 weight: (weights[at] / runs).min(GRAIN.into()) as u32,
                 predecessors,
                 inner_predecessors: predecessors,
@@ -99,6 +103,9 @@ impl Chains {
         };
         let mut side_entries: Box<[_]> = wpo.side_entries().iter().map(side_entry).collect();
         side_entries.sort_by_key(|entry| entry.exit);
+        for entry in &side_entries {
+            links[entry.to as usize].inner_predecessors -= 1;
+        }
         Self { links: links.into(), successors: successors.into(), side_entries }
     }
 
@@ -145,8 +152,8 @@ impl<'a> Estimate<'a> {
         Self { wpo, costs, parents }
     }
 
-    /// Each element's weight, if enough work branches off in pieces of a useful size.
-    fn weights_if_shared(&self) -> Option<Vec<u128>> {
+    /// Each element's weight, and whether enough work branches off in pieces of a useful size.
+    fn weights(&self) -> (Vec<u128>, bool) {
         let wto = self.wpo.wto();
         let count = self.costs.len();
         // The last place is a virtual root. Children come later than their parents.
@@ -171,8 +178,13 @@ impl<'a> Estimate<'a> {
         }
         share(weights[count] - heaviest_child[count], 1);
         // Counters slow every step a little, shared or not.
-        (shared > steps / 2).then_some(weights)
+        (weights, shared > steps / 2)
     }
+}
+
+fn has_fork(wpo: &Wpo) -> bool {
+    let roots = wpo.wto().elements().filter(|&e| wpo.predecessors(e).len() == 0).count();
+    roots > 1 || wpo.wto().elements().any(|e| wpo.successors(e).len() > 1)
 }
 
 fn runs(depth: usize) -> u128 {

@@ -2,7 +2,7 @@ use std::convert::Infallible;
 use std::ops::Index;
 
 use crate::board::{Inputs, System};
-use crate::{Error, Lattice, Options, Strategy};
+use crate::{Error, Lattice, Options, Progress, Strategy};
 
 type Equation<'a, S, E> = Box<dyn Fn(usize, &Values<'_, S>) -> Result<S, E> + Sync + 'a>;
 
@@ -126,6 +126,14 @@ impl<S: Lattice, E: Send> System for Equations<'_, S, E> {
 
     fn keeps_state(&self, _: usize) -> bool {
         true
+    }
+
+    fn keeps_output(&self, _: usize) -> bool {
+        true
+    }
+
+    fn report(&self, progress: Progress) {
+        self.options.report(progress);
     }
 
     fn is_cancelled(&self) -> bool {

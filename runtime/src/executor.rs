@@ -5,14 +5,16 @@ use crate::board::{Board, System};
 use crate::pool::{Pool, Threads};
 use crate::problem::ControlFlow;
 use crate::{
-    Builder, Equations, Error, Lattice, Plan, Problem, Solution, Statistics, Trace, map, rules,
+    Builder, Edit, Equations, Error, Lattice, Plan, Problem, Solution, Statistics, Trace, map,
+    rules,
 };
 
 /// Long-lived workers that solve problems, with the sequential result.
 ///
 /// Any number of threads may use one executor at once, and so may the functions that it is
 /// running: a worker that waits for a nested solve or map helps with it. Any other thread blocks,
-/// a worker of another executor included, so two executors must not call each other in a cycle.
+/// a worker of another executor included. If it waits for a second or more while no worker starts
+/// anything, a spare thread runs the call, since all the workers may be waiting for it.
 ///
 /// A panic in the caller's code is resumed in the caller, and the executor stays usable. Idle
 /// workers sleep. Dropping the executor joins them.
@@ -52,10 +54,7 @@ impl Executor {
     /// the solve returns when the transfer functions under way have.
     #[inline]
     pub fn solve<P: Problem>(&self, plan: &Plan, problem: &P) -> Solved<P> {
-        if let Some(vertex) = problem.highest_vertex().filter(|&v| v >= plan.order().vertex_count())
-        {
-            return Err(Error::UnknownVertex { vertex });
-        }
+        check_vertices(plan, problem)?;
         let system = ControlFlow(problem);
         let mut board = Board::new(plan, &system);
         self.run(&mut board)?;
@@ -71,8 +70,39 @@ impl Executor {
     ) -> Result<Vec<S>, Error<E>> {
         let mut board = Board::new(plan, equations);
         self.run(&mut board)?;
-        let value = |(state, ()): (Option<S>, ())| state.expect("equations keep every state");
-        Ok(board.into_solution().into_parts().map(value).collect())
+        Ok(states(board.into_solution()))
+    }
+
+    /// As [`solve`](Self::solve), but reuses the values of every vertex that the [`Edit`] cannot
+    /// reach. The result, or the error, is exactly that of a fresh solve.
+    ///
+    /// `plan` may be that of the edit, or that of a changed graph.
+    ///
+    /// # Panics
+    /// If the edit's solution has another size than the edit's plan.
+    pub fn solve_again<P: Problem>(
+        &self,
+        plan: &Plan,
+        problem: &P,
+        edit: Edit<'_, Solution<P::State, P::Output>>,
+    ) -> Solved<P> {
+        check_vertices(plan, problem)?;
+        let system = ControlFlow(problem);
+        let mut board = Board::reusing(plan, &system, edit.reuse(plan)?);
+        self.run(&mut board)?;
+        Ok(board.into_solution())
+    }
+
+    /// As [`solve_again`](Self::solve_again), for a system of equations.
+    pub fn solve_equations_again<S: Lattice, E: Send>(
+        &self,
+        plan: &Plan,
+        equations: &Equations<'_, S, E>,
+        edit: Edit<'_, Vec<S>>,
+    ) -> Result<Vec<S>, Error<E>> {
+        let mut board = Board::reusing(plan, equations, edit.of_states().reuse(plan)?);
+        self.run(&mut board)?;
+        Ok(states(board.into_solution()))
     }
 
     /// Applies `f` to the items in parallel, and returns the results in the items' order.
@@ -124,11 +154,15 @@ impl Executor {
     }
 
     /// Lends the calling worker to other queued work while it waits for `done`, and returns whether
-    /// that came to hold. It gives up once no work turns up, so it cannot deadlock.
+    /// that came to hold. It gives up once no work turns up, so it does not wait for ever.
     ///
     /// A transfer function can use this when another worker is computing a value that it needs, such
-    /// as an entry of a cache, and compute the value itself if the wait was in vain. It must hold no
-    /// lock that other work may take. Outside a worker, this only asks `done`.
+    /// as an entry of a cache, and compute the value itself if the wait was in vain. Outside a
+    /// worker, this only asks `done`.
+    ///
+    /// Any task may run to its end on top of the caller. So neither the caller nor any function that
+    /// it is nested in, on whichever worker, may hold a lock or be initialising a `OnceLock` that
+    /// other work takes: that deadlocks. Up to four loans nest, each with a stack's worth of frames.
     pub fn help_until(&self, done: impl Fn() -> bool) -> bool {
         if let Some(pool) = self.sharing_pool() {
             pool.lend(&done);
@@ -150,14 +184,12 @@ impl Executor {
     fn run<S: System>(&self, board: &mut Board<'_, S>) -> Result<(), Error<S::Error>> {
         let plan = board.plan();
         let (Some(chains), Some(pool)) = (&plan.chains, self.sharing_pool()) else {
-            return board.run_in_order(|| false).map(drop);
+            return board.run_in_order(|_| false).map(drop);
         };
-        let start = match &plan.pace {
-            Some(pace) => board.run_in_order(pace.watch())?,
-            None => Some(0),
-        };
-        start
-            .map_or(Ok(()), |start| pool.install(|worker| rules::run(worker, board, chains, start)))
+        match &plan.pace {
+            Some(pace) => pace.solve(pool, board, chains),
+            None => pool.install(|worker| rules::run(worker, board, chains, 0, None)),
+        }
     }
 
     #[inline]
@@ -169,6 +201,16 @@ impl Executor {
     fn sharing_pool(&self) -> Option<&Pool> {
         self.pool().filter(|pool| pool.workers() > 1 || pool.meter().is_some())
     }
+}
+
+#[inline]
+fn check_vertices<P: Problem>(plan: &Plan, problem: &P) -> Result<(), Error<P::Error>> {
+    let unknown = problem.highest_vertex().filter(|&v| v >= plan.order().vertex_count());
+    unknown.map_or(Ok(()), |vertex| Err(Error::UnknownVertex { vertex }))
+}
+
+fn states<S>(solution: Solution<S, ()>) -> Vec<S> {
+    solution.into_parts().map(|(state, ())| state.expect("equations keep every state")).collect()
 }
 
 impl fmt::Debug for Executor {

@@ -54,7 +54,10 @@ impl<E> FirstFailure<E> {
         drop(first);
         // A task must not unwind, and the user's `Drop` might. Its panic comes after a failure
         // that is already on its way to the caller.
-        let _ = panic::catch_unwind(AssertUnwindSafe(|| drop(other)));
+        let mut dropped = panic::catch_unwind(AssertUnwindSafe(|| drop(other)));
+        while let Err(payload) = dropped {
+            dropped = panic::catch_unwind(AssertUnwindSafe(|| drop(payload)));
+        }
     }
 
     /// Returns the error, or resumes the panic.

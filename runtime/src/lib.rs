@@ -9,6 +9,9 @@
 //! 3. State the problem: a [`Flow`] of closures, your own [`Problem`], or [`Equations`].
 //! 4. Call [`Executor::solve`] or [`Executor::solve_equations`], as often as you like.
 //!
+//! After an [`Edit`], solve again only what it reaches. If the graph is not known beforehand, solve
+//! on [`demand`]. The crate `parfix-lattices` has ready-made lattices.
+//!
 //! ```
 //! use runtime::{Executor, Flow, Graph, Lattice, Plan};
 //!
@@ -32,6 +35,8 @@
 mod board;
 mod builder;
 mod chains;
+pub mod demand;
+mod edit;
 mod equations;
 mod error;
 mod executor;
@@ -45,6 +50,9 @@ mod pace;
 mod plan;
 mod pool;
 mod problem;
+mod progress;
+mod readers;
+mod ready;
 mod rules;
 mod solution;
 mod statistics;
@@ -55,6 +63,7 @@ mod trace;
 pub use wpo::{self, Graph, GraphError};
 
 pub use crate::builder::Builder;
+pub use crate::edit::Edit;
 pub use crate::equations::{Equations, Values};
 pub use crate::error::Error;
 pub use crate::executor::Executor;
@@ -63,7 +72,10 @@ pub use crate::lattice::Lattice;
 pub use crate::options::Options;
 pub use crate::plan::Plan;
 pub use crate::problem::Problem;
+pub use crate::progress::Progress;
 pub use crate::solution::Solution;
 pub use crate::statistics::Statistics;
 pub use crate::strategy::Strategy;
+#[cfg(any(loom, shuttle))]
+pub use crate::sync::spend;
 pub use crate::trace::Trace;

@@ -21,12 +21,14 @@ pub(crate) fn run<T: Send, R: Send, E: Send>(
     let cells: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
     let (claimed, failure) = (AtomicUsize::new(0), FirstFailure::new());
     let probe = Probe::open(worker, cells.len(), None);
+    let caller = worker.path.get();
     let claim = || {
         let start = claimed.fetch_add(chunk, Ordering::Relaxed);
         (start < cells.len()).then(|| start..cells.len().min(start + chunk))
     };
     let join_in = |spawner: &Spawner<'_>, helpers: u32| {
         let Some(first) = claim() else { return };
+        spawner.worker.path.set(caller);
         if first.end < cells.len() && helpers as usize + 1 < workers {
             spawner.spawn(helpers + 1);
         }
@@ -46,7 +48,12 @@ pub(crate) fn run<T: Send, R: Send, E: Send>(
             cells[index].lock().1 = Some(result);
         }
     };
-    worker.scope(|spawner| join_in(spawner, 0), &join_in);
+    let start = |spawner: &Spawner<'_>| {
+        // Any item may hold all the work that the caller has left.
+        spawner.set_urgency(if spawner.follows_chains() { caller.before } else { 0. });
+        join_in(spawner, 0);
+    };
+    worker.scope(start, &join_in);
     if let Some(probe) = probe {
         probe.close(worker);
     }

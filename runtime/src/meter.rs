@@ -82,7 +82,10 @@ impl Meter {
     }
 
     fn end(&self, worker: &Worker) -> (Mark, Running) {
-        let running = worker.running.take().expect("a worker is always in a strand");
+        self.end_strand(worker, worker.running.take().expect("the strand was begun"))
+    }
+
+    fn end_strand(&self, worker: &Worker, running: Running) -> (Mark, Running) {
         let duration = running.start.elapsed();
         let span = running.after.iter().map(|mark| mark.span).max().unwrap_or_default() + duration;
         let mut log = self.log.lock();
@@ -121,11 +124,12 @@ pub(crate) struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    /// Suspends the caller's strand. Returns `None` if nothing is being measured.
+    /// Suspends the caller's strand. Returns `None` if nothing is being measured, or if the caller
+    /// is in no strand: it is then the condition of a loan, whose time is the scheduler's.
     #[inline]
     pub(crate) fn open(worker: &'a Worker, parts: usize, name: Option<&Arc<str>>) -> Option<Self> {
         let meter = worker.pool().meter()?;
-        let (opener, caller) = meter.end(worker);
+        let (opener, caller) = meter.end_strand(worker, worker.running.take()?);
         let name = name.or(caller.name.as_ref()).cloned();
         let inboxes = (0..parts).map(|_| Mutex::default()).collect();
         Some(Self { meter, name, opener, caller, inboxes, sinks: Mutex::default() })

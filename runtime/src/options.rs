@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::{Lattice, Strategy};
+use crate::{Lattice, Progress, Strategy};
 
 type Widening<'a, S> = Box<dyn Fn(usize, u32, &mut S, &S) + Sync + 'a>;
 
@@ -11,11 +11,12 @@ pub struct Options<'a, S> {
     pub(crate) strategy: Strategy,
     widening: Option<Widening<'a, S>>,
     cancelled: Option<&'a AtomicBool>,
+    hook: Option<Box<dyn Fn(Progress) + Sync + 'a>>,
 }
 
 impl<S> From<Strategy> for Options<'_, S> {
     fn from(strategy: Strategy) -> Self {
-        Self { strategy, widening: None, cancelled: None }
+        Self { strategy, widening: None, cancelled: None, hook: None }
     }
 }
 
@@ -43,6 +44,19 @@ impl<'a, S: Lattice> Options<'a, S> {
     pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
         self.cancelled = Some(flag);
         self
+    }
+
+    /// Tells `hook` of each iteration of a loop and each finished vertex, on the worker that ran it.
+    pub fn on_progress(mut self, hook: impl Fn(Progress) + Sync + 'a) -> Self {
+        self.hook = Some(Box::new(hook));
+        self
+    }
+
+    #[inline]
+    pub(crate) fn report(&self, progress: Progress) {
+        if let Some(hook) = &self.hook {
+            hook(progress);
+        }
     }
 
     pub(crate) fn widen(&self, head: usize, ordinal: u32, state: &mut S, next: &S) {

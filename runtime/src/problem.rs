@@ -1,12 +1,13 @@
 use crate::board::{Inputs, System};
-use crate::{Error, Lattice, Strategy};
+use crate::{Error, Lattice, Progress, Strategy};
 
 /// A control-flow problem: states flow along the edges and through the vertices of a graph.
 ///
 /// The state before a vertex is the join of its [`initial`](Self::initial) state and its incoming
 /// [`edge`](Self::edge)s, folded in that order and by ascending source, starting from the first
-/// of them. With none, it is bottom. Parallel edges count as one. At a head, the entering edges
-/// and the back edges are folded apart, and meet in [`join_back_edges`](Self::join_back_edges).
+/// of them. With none, it is bottom. Parallel edges count as one, unless their
+/// [labels](Self::labelled_edge) differ. At a head, the entering edges and the back edges are folded
+/// apart, and meet in [`join_back_edges`](Self::join_back_edges).
 ///
 /// For a backward problem, plan the [reversed](crate::Graph::reversed) graph: *before*, *after*,
 /// *from* and *to* then follow the flow.
@@ -38,7 +39,23 @@ pub trait Problem: Sync {
     ///
     /// It is asked at most once for each output, so it may move the state out of that. The exception
     /// is an edge from outside a component to a vertex other than its head: each iteration asks.
+    /// A solve [after an edit](crate::Executor::solve_again) asks again of the outputs that it
+    /// reuses, so a problem that moves states should not [keep](Self::keeps_output) them.
     fn edge(&self, from: usize, to: usize, after: &Self::Output) -> Self::State;
+
+    /// Called in place of [`edge`](Self::edge), once for each
+    /// [label](crate::Graph::from_labelled_edges) between two vertices, lowest first. Override it
+    /// where two arms of one branch lead to one block.
+    fn labelled_edge(
+        &self,
+        from: usize,
+        to: usize,
+        label: usize,
+        after: &Self::Output,
+    ) -> Self::State {
+        let _ = label;
+        self.edge(from, to, after)
+    }
 
     /// How to iterate the component of `head`. Asked each time that it is entered.
     fn strategy(&self, head: usize) -> Strategy {
@@ -87,6 +104,19 @@ pub trait Problem: Sync {
         true
     }
 
+    /// Whether the [`Solution`](crate::Solution) should have the output of `vertex`. If not, it is
+    /// dropped as soon as its last edge has read it. One that an edge carries into the middle of a
+    /// loop stays until the solve ends.
+    fn keeps_output(&self, vertex: usize) -> bool {
+        let _ = vertex;
+        true
+    }
+
+    /// Told of each iteration of a loop and each finished vertex, on the worker that ran it.
+    fn on_progress(&self, progress: Progress) {
+        let _ = progress;
+    }
+
     /// The highest vertex that the problem counts on, if it knows. A plan without that vertex is
     /// refused with [`Error::UnknownVertex`].
     fn highest_vertex(&self) -> Option<usize> {
@@ -107,13 +137,14 @@ impl<P: Problem> ControlFlow<'_, P> {
     fn fold<'o>(
         &self,
         first: Option<P::State>,
-        outputs: impl Iterator<Item = (usize, &'o P::Output)>,
+        outputs: impl Iterator<Item = (usize, usize, &'o P::Output)>,
         to: usize,
     ) -> P::State
     where
         P::Output: 'o,
     {
-        let mut edges = outputs.map(|(from, output)| self.0.edge(from, to, output));
+        let mut edges =
+            outputs.map(|(from, label, output)| self.0.labelled_edge(from, to, label, output));
         let Some(mut joined) = first.or_else(|| edges.next()) else { return P::State::bottom() };
         edges.for_each(|state| joined.join(&state));
         joined
@@ -164,6 +195,15 @@ impl<P: Problem> System for ControlFlow<'_, P> {
 
     fn keeps_state(&self, vertex: usize) -> bool {
         self.0.keeps_state(vertex)
+    }
+
+    fn keeps_output(&self, vertex: usize) -> bool {
+        self.0.keeps_output(vertex)
+    }
+
+    #[inline]
+    fn report(&self, progress: Progress) {
+        self.0.on_progress(progress);
     }
 
     fn is_cancelled(&self) -> bool {

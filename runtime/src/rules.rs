@@ -15,10 +15,16 @@ use crate::board::{Board, Outcome, System};
 use crate::chains::{Chains, GRAIN};
 use crate::failure::FirstFailure;
 use crate::meter::Probe;
+use crate::pace::Timings;
 use crate::plan::Kind;
-use crate::pool::{Spawner, Worker};
-use crate::sync::{AtomicU32, Ordering};
+use crate::pool::{MARGIN, Spawner, Worker};
+use crate::ready::{Entry, Ready};
+use crate::sync::{AtomicU32, Ordering, Stopwatch};
 use crate::{Error, trace};
+
+/// After so many iterations a loop lets all other work go first. It may be endless, and the solve
+/// must still reach a failure that comes before it in the order.
+const LONG_LOOP: u32 = 64;
 
 /// Finishes a solve in which the sequential engine would run the position `start` next.
 pub(crate) fn run<S: System>(
@@ -26,17 +32,19 @@ pub(crate) fn run<S: System>(
     board: &mut Board<'_, S>,
     chains: &Chains,
     start: u32,
+    timings: Option<&Timings>,
 ) -> Result<(), Error<S::Error>> {
-    let (counters, ready) = init(chains, start);
+    let (counters, first) = init(board, chains, start);
     let probe = Probe::open(worker, counters.len(), board.plan().name.as_ref());
-    let solve = Solve { board, chains, counters, probe, failure: FirstFailure::new() };
+    let (ready, failure) = (Ready::new(worker.path.get()), FirstFailure::new());
+    let solve = Solve { board, chains, counters, ready, probe, timings, failure };
     worker.scope(
         |spawner| {
             let mut task = Task::new(&solve, spawner, List::default());
-            task.offer(ready.into_iter());
+            task.offer(first.into_iter());
             task.run();
         },
-        &|spawner, first| Task::new(&solve, spawner, List(Some(first))).run(),
+        &|spawner, _| Task::new(&solve, spawner, List(Some(solve.ready.take(spawner)))).run(),
     );
     if let Some(probe) = solve.probe {
         probe.close(worker);
@@ -44,17 +52,19 @@ pub(crate) fn run<S: System>(
     solve.failure.finish()
 }
 
-/// Rule `Init`, as if the elements before `start` had fired. Returns the ready ones too.
-fn init(chains: &Chains, start: u32) -> (Vec<Counter>, Vec<u32>) {
+/// Rule `Init`, as if the elements before `start` and the skipped ones had fired. Returns the ready
+/// ones too.
+fn init<S: System>(board: &Board<'_, S>, chains: &Chains, start: u32) -> (Vec<Counter>, Vec<u32>) {
+    let elements = 0..chains.links.len() as u32;
+    let has_fired = |element: u32| element < start || board.skips(element);
     let mut waits: Vec<u32> = chains.links.iter().map(|link| link.predecessors).collect();
-    for &to in (0..start).flat_map(|fired| chains.successors(fired)) {
+    for &to in elements.clone().filter(|&e| has_fired(e)).flat_map(|e| chains.successors(e)) {
         waits[to as usize] -= u32::from(to >= start);
     }
     for entry in &chains.side_entries {
         waits[entry.to as usize] -= u32::from(entry.to < start && start <= entry.exit);
     }
-    let ready =
-        (start..waits.len() as u32).filter(|&element| waits[element as usize] == 0).collect();
+    let ready = elements.filter(|&e| !has_fired(e) && waits[e as usize] == 0).collect();
     let counter = |waits| Counter { waits: AtomicU32::new(waits), next: AtomicU32::new(0) };
     (waits.into_iter().map(counter).collect(), ready)
 }
@@ -63,7 +73,9 @@ struct Solve<'a, S: System> {
     board: &'a Board<'a, S>,
     chains: &'a Chains,
     counters: Vec<Counter>,
+    ready: Ready,
     probe: Option<Probe<'a>>,
+    timings: Option<&'a Timings>,
     failure: FirstFailure<Error<S::Error>>,
 }
 
@@ -107,24 +119,47 @@ impl<'a, S: System> Task<'a, S> {
     }
 
     fn run(mut self) {
-        let Solve { board, counters, failure, probe, .. } = self.solve;
-        while let Some(element) = self.light.pop(counters).or_else(|| self.chain.take()) {
+        let Solve { board, chains, ready, failure, probe, timings, .. } = self.solve;
+        while let Some(element) = self.next() {
+            let link = &chains.links[element as usize];
+            self.spawner.worker.path.set(ready.caller.of_step(link.priority, link.rest, link.runs));
             // SAFETY: an element becomes ready once per signal of all its predecessors, or by its
             // exit, and they happen before it. It cannot become ready again until the exit of a
             // component around it has fired, which waits for all of that component.
             let step = || unsafe { board.step(element) };
             let attempt = || failure.attempt(element as usize, step);
-            let outcome = match probe {
-                Some(probe) => self.measure(probe, element, attempt),
-                None => attempt(),
+            let outcome = match (probe, timings) {
+                (None, None) => attempt(),
+                _ => self.measure(element, attempt),
             };
             let Some(outcome) = outcome else { continue };
             match (outcome, board.plan().steps[element as usize].kind) {
-                (Outcome::Again { head }, _) => self.comp_not_stabilized(element, head),
+                (Outcome::Again { head, iterations }, _) => {
+                    self.comp_not_stabilized(element, head, iterations);
+                }
                 (Outcome::Done, Kind::Exit { .. }) => self.comp_stabilized(element),
                 (Outcome::Done, _) => self.non_exit(element),
             }
         }
+    }
+
+    /// Follows the chain, unless a published element has a clearly longer path before it, or the
+    /// solve's waiter could follow it while this worker does what the waiter may not.
+    fn next(&mut self) -> Option<u32> {
+        let Solve { chains, counters, ready, .. } = self.solve;
+        if self.light.0.is_none() {
+            let element = self.chain.take()?;
+            if self.spawner.waiter_is_stranded() {
+                ready.hand_over(self.spawner, self.entry(element));
+                return None;
+            }
+            let link = &chains.links[element as usize];
+            if ready.best() <= link.priority + MARGIN as f32 * link.runs {
+                return Some(element);
+            }
+            self.light = List(Some(ready.exchange(self.spawner, self.entry(element))));
+        }
+        self.light.pop(counters)
     }
 
     /// Rule `NonExit`.
@@ -143,9 +178,14 @@ impl<'a, S: System> Task<'a, S> {
     }
 
     /// Rule `CompNotStabilized`. The head goes last: a late re-arm would erase a signal.
-    fn comp_not_stabilized(&mut self, exit: u32, head: u32) {
+    fn comp_not_stabilized(&mut self, exit: u32, head: u32, iterations: u32) {
         self.rearm(exit);
-        self.offer([head].into_iter());
+        if iterations.is_multiple_of(LONG_LOOP) {
+            List::default().push(&self.solve.counters, head);
+            self.solve.ready.publish(self.spawner, Entry::last(head));
+        } else {
+            self.offer([head].into_iter());
+        }
     }
 
     fn rearm(&self, element: u32) {
@@ -154,30 +194,32 @@ impl<'a, S: System> Task<'a, S> {
     }
 
     fn signal_successors(&mut self, element: u32) {
-        let Solve { chains, counters, .. } = self.solve;
+        let Solve { board, chains, counters, .. } = self.solve;
+        let successors = chains.successors(element).iter().copied().filter(|&to| !board.skips(to));
         // A lone predecessor has nobody to agree with.
         let is_last_signal = |&to: &u32| {
             chains.links[to as usize].predecessors == 1
                 || counters[to as usize].waits.fetch_sub(1, Ordering::AcqRel) == 1
         };
-        self.offer(chains.successors(element).iter().copied().filter(is_last_signal));
+        self.offer(successors.filter(is_last_signal));
     }
 
     /// Keeps the most critical of the ready elements and a few light ones, and publishes the rest.
     fn offer(&mut self, ready: impl Iterator<Item = u32>) {
         let Solve { chains, counters, .. } = self.solve;
         let link = |element: u32| &chains.links[element as usize];
-        let (mut batch, mut weight) = (List::default(), 0);
+        let (mut batch, mut weight, mut priority) = (List::default(), 0, 0f32);
         for element in ready {
             if !self.spawner.follows_chains() {
                 self.publish(element);
             } else if link(element).weight < GRAIN {
                 if let Some(first) = batch.0.take_if(|_| weight >= GRAIN) {
-                    self.spawner.spawn(first);
-                    weight = 0;
+                    self.solve.ready.publish(self.spawner, Entry::new(first, priority));
+                    (weight, priority) = (0, 0.);
                 }
                 batch.push(counters, element);
                 weight += link(element).weight;
+                priority = priority.max(link(element).priority);
             } else if let Some(kept) = self.chain {
                 let overtakes = link(element).priority > link(kept).priority;
                 self.chain = Some(if overtakes { element } else { kept });
@@ -187,33 +229,41 @@ impl<'a, S: System> Task<'a, S> {
             }
         }
         if let Some(first) = batch.0.take_if(|_| weight >= GRAIN && self.chain.is_some()) {
-            self.spawner.spawn(first);
+            self.solve.ready.publish(self.spawner, Entry::new(first, priority));
         }
         while let Some(element) = batch.pop(counters) {
             self.light.push(counters, element);
         }
     }
 
-    #[cold]
-    fn measure(
-        &self,
-        probe: &Probe<'_>,
-        element: u32,
-        step: impl FnOnce() -> Option<Outcome>,
-    ) -> Option<Outcome> {
-        let chains = self.solve.chains;
-        let link = &chains.links[element as usize];
-        let weight = link.weight as f32 / GRAIN as f32;
-        let part = (element as usize, trace::Kind::Step { priority: link.priority, weight });
-        probe.measure(self.spawner.worker, part, step, |outcome| match outcome {
-            Some(Outcome::Done) => chains.successors(element).to_vec(),
-            Some(Outcome::Again { head }) => vec![*head],
-            None => Vec::new(),
-        })
+    fn publish(&self, element: u32) {
+        self.solve.ready.publish(self.spawner, self.entry(element));
     }
 
-    fn publish(&self, element: u32) {
+    /// Makes a list of one element.
+    fn entry(&self, element: u32) -> Entry {
         List::default().push(&self.solve.counters, element);
-        self.spawner.spawn(element);
+        let priority = self.solve.chains.links[element as usize].priority;
+        Entry::new(element, if self.spawner.follows_chains() { priority } else { 0. })
+    }
+
+    #[cold]
+    fn measure(&self, element: u32, step: impl FnOnce() -> Option<Outcome>) -> Option<Outcome> {
+        let Solve { chains, probe, timings, .. } = self.solve;
+        let timed = || {
+            let Some(timings) = timings else { return step() };
+            let (stopwatch, outcome) = (Stopwatch::start(), step());
+            timings.add(element, stopwatch.nanoseconds());
+            outcome
+        };
+        let Some(probe) = probe else { return timed() };
+        let priority = self.spawner.worker.path.get().before;
+        let weight = chains.links[element as usize].weight as f32 / GRAIN as f32;
+        let part = (element as usize, trace::Kind::Step { priority, weight });
+        probe.measure(self.spawner.worker, part, timed, |outcome| match outcome {
+            Some(Outcome::Done) => chains.successors(element).to_vec(),
+            Some(Outcome::Again { head, .. }) => vec![*head],
+            None => Vec::new(),
+        })
     }
 }

@@ -18,7 +18,7 @@ use crate::{Error, Lattice};
 pub struct Strategy {
     delay: u32,
     period: u32,
-    narrowings: u32,
+    pub(crate) narrowings: u32,
     limit: Option<u32>,
     resume: bool,
 }
@@ -70,21 +70,30 @@ impl Strategy {
         self.resume = resume;
         self
     }
+
+    /// Whether a state that has grown so many times is widened the next time.
+    pub(crate) fn widens_after(&self, growths: u32) -> bool {
+        growths.checked_sub(self.delay).is_some_and(|since| since % self.period == 0)
+    }
+
+    pub(crate) fn gives_up_at(&self, iterations: u32) -> bool {
+        self.limit.is_some_and(|limit| iterations >= limit)
+    }
 }
 
 /// How far the iteration of one component has come.
 #[derive(Default)]
-pub(crate) struct Progress {
+pub(crate) struct Iteration {
     strategy: Strategy,
     /// Runs of the body since the component was entered.
-    iterations: u32,
+    pub(crate) iterations: u32,
     /// Joins and widenings since the last restart.
     growths: u32,
     widenings: u32,
     narrowings: u32,
 }
 
-impl Progress {
+impl Iteration {
     /// Starts the component, and sets the head's state for the first run of the body.
     pub(crate) fn enter<S: Lattice>(
         &mut self,
@@ -102,6 +111,11 @@ impl Progress {
                 *self = Self { strategy, ..Self::default() };
             }
         }
+    }
+
+    /// Notes that the body has run.
+    pub(crate) fn count(&mut self) {
+        self.iterations = self.iterations.wrapping_add(1);
     }
 
     /// Whether the last narrowing is spent, so that what comes round need not even be computed.
@@ -125,12 +139,10 @@ impl Progress {
             // came from sound ones and is sound; to grow it again might never end.
             return Ok(false);
         }
-        self.iterations = self.iterations.saturating_add(1);
-        if self.strategy.limit.is_some_and(|limit| self.iterations >= limit) {
+        if self.strategy.gives_up_at(self.iterations) {
             return Err(Error::Diverged { head, iterations: self.iterations });
         }
-        let Strategy { delay, period, .. } = self.strategy;
-        if self.growths.checked_sub(delay).is_some_and(|since| since % period == 0) {
+        if self.strategy.widens_after(self.growths) {
             system.widen(head, self.widenings, state, next);
             self.widenings = self.widenings.saturating_add(1);
         } else {

@@ -28,8 +28,8 @@ pub(crate) struct Strand {
 pub(crate) enum Kind {
     /// The start of a call from outside.
     Call,
-    /// The start of a step, with its element's weight as a share of the least that makes a task.
-    Step { priority: f32, weight: f32 },
+    /// The start of a step, with its remaining path, and its weight as a share of the least that makes a task.
+    Step { priority: f64, weight: f32 },
     /// The start of a map's item.
     Item(u32),
     /// What follows a nested solve or map. It waits for the strand before that first.

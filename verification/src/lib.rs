@@ -3,8 +3,10 @@
 
 pub mod axioms;
 pub mod domains;
+mod edits;
 pub mod engine;
 pub mod graphs;
+mod on_demand;
 pub mod system;
 pub mod textbook;
 

@@ -1,7 +1,8 @@
 //! The engines, on real threads with injected delays, against the textbook solver.
 
-#![cfg(not(any(loom, shuttle)))]
+#![cfg(not(shuttle))]
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use parfix_verification::domains::{Domain, History, Interval};
@@ -25,22 +26,49 @@ fn random_delay() {
     }
 }
 
-/// Each system runs on the sequential engine, and on 1 to 16 workers in turn.
-fn agree<D: Domain>(seeds: std::ops::Range<u64>) {
-    let sequential = Engine { executor: &Executor::sequential(), delay: &|| {} };
-    let mut solved = 0;
-    for workers in 1..=16 {
+/// Shares the seeds out among executors of 1 to 16 workers, and sums what `check` returns.
+fn on_all_executors(seeds: Range<u64>, check: impl Fn(Engine<'_>, u64) -> u64) -> u64 {
+    let on = |workers| {
         let executor =
             Executor::builder().workers(workers).chains(workers % 5 != 0).build().unwrap();
-        for seed in seeds.clone().skip(workers - 1).step_by(16) {
-            sequential.check::<D>(seed, SHAPE);
-            solved += u64::from(
-                Engine { executor: &executor, delay: &random_delay }.check::<D>(seed, SHAPE),
-            );
-        }
-        assert!(workers == 1 || executor.statistics().steals > 0, "nothing ran in parallel");
-    }
+        let engine = Engine { executor: &executor, delay: &random_delay };
+        let sum: u64 =
+            seeds.clone().skip(workers - 1).step_by(16).map(|seed| check(engine, seed)).sum();
+        // Whether a task is stolen depends on the machine's load. That it is published does not.
+        assert!(workers == 1 || executor.statistics().tasks > 0, "nothing was shared");
+        sum
+    };
+    (1..=16).map(on).sum()
+}
+
+/// Each system runs on the sequential engine too.
+fn agree<D: Domain>(seeds: Range<u64>) {
+    let sequential = Engine { executor: &Executor::sequential(), delay: &|| {} };
+    let solved = on_all_executors(seeds.clone(), |engine, seed| {
+        sequential.check::<D>(seed, SHAPE);
+        engine.check::<D>(seed, SHAPE).into()
+    });
     let count = seeds.count() as u64;
+    assert!(count / 2 < solved && solved < count, "{solved} of {count} have a solution");
+}
+
+#[test]
+fn solving_again_gives_the_fresh_result() {
+    let count = quick_or_long(320, 10_000);
+    let reused = on_all_executors(0..count, |engine, seed| match seed / 16 % 2 {
+        0 => engine.check_edits::<History>(seed, 24) as u64,
+        _ => engine.check_edits::<Interval>(seed, 24) as u64,
+    });
+    assert!(reused > 5 * count, "only {reused} vertices were reused");
+}
+
+#[test]
+fn solving_on_demand_gives_the_sequential_result_and_a_post_fixpoint() {
+    let count = quick_or_long(320, 10_000);
+    let solved = on_all_executors(0..count, |engine, seed| match seed / 16 % 2 {
+        0 => engine.check_on_demand::<History>(seed, 40).into(),
+        _ => engine.check_on_demand::<Interval>(seed, 40).into(),
+    });
     assert!(count / 2 < solved && solved < count, "{solved} of {count} have a solution");
 }
 

@@ -1,6 +1,6 @@
 //! Nothing recurses on the size of a graph: long paths and deep nests fit a small stack.
 
-#![cfg(not(any(loom, shuttle)))]
+#![cfg(not(shuttle))]
 
 use parfix_verification::domains::Interval;
 use parfix_verification::quick_or_long;

@@ -14,6 +14,8 @@ pub struct Graph {
     /// The edges of `v` are `offsets[v]..offsets[v + 1]`.
     offsets: Vec<u32>,
     targets: Vec<u32>,
+    /// Beside the targets. Empty if they would all be zero.
+    labels: Vec<usize>,
     roots: Vec<u32>,
 }
 
@@ -81,7 +83,7 @@ impl Graph {
             }
             offsets.push(targets.len() as u32);
         }
-        Ok(Self { offsets, targets, roots: Vec::new() })
+        Ok(Self { offsets, targets, labels: Vec::new(), roots: Vec::new() })
     }
 
     /// Builds a graph from `(from, to)` pairs. Self-loops and parallel edges are allowed.
@@ -96,6 +98,40 @@ impl Graph {
             check_size(pairs.len())?;
         }
         Ok(Self::from_pairs(vertex_count, || pairs.iter().map(|&(u, v)| (u as usize, v as usize))))
+    }
+
+    /// Builds a graph from `(from, to, label)`. A label is any number that tells an edge from those
+    /// parallel to it, such as the arm of a branch. In other graphs, every label is zero.
+    ///
+    /// ```
+    /// let graph = wpo::Graph::from_labelled_edges(2, [(0, 1, 7), (0, 1, 8)])?;
+    /// assert!(graph.reversed().labelled_successors(1).eq([(0, 7), (0, 8)]));
+    /// # Ok::<(), wpo::GraphError>(())
+    /// ```
+    pub fn from_labelled_edges(
+        vertex_count: usize,
+        edges: impl IntoIterator<Item = (usize, usize, usize)>,
+    ) -> Result<Self, GraphError> {
+        let mut labels = Vec::new();
+        let pairs = edges.into_iter().map(|(from, to, label)| {
+            labels.push((from, label));
+            (from, to)
+        });
+        let mut graph = Self::from_edges(vertex_count, pairs)?;
+        graph.label(labels.into_iter());
+        Ok(graph)
+    }
+
+    /// Takes the source and label of each edge, in the order in which the edges were given.
+    fn label(&mut self, labels: impl Iterator<Item = (usize, usize)>) {
+        let mut next = self.offsets.clone();
+        for (from, label) in labels {
+            if label != 0 {
+                self.labels.resize(self.targets.len(), 0);
+                self.labels[next[from] as usize] = label;
+            }
+            next[from] += 1;
+        }
     }
 
     /// Copies a graph of the `petgraph` crate. A node's index becomes its vertex, so the holes of
@@ -131,6 +167,9 @@ impl Graph {
     /// vertices without successors, and its successor lists are in ascending order.
     pub fn reversed(&self) -> Self {
         let mut reversed = self.transposed();
+        if !self.labels.is_empty() {
+            reversed.label((0..self.vertex_count()).flat_map(|u| self.labelled_successors(u)));
+        }
         let sinks = (0..self.vertex_count()).filter(|&v| self.edge_range(v).is_empty());
         reversed.roots = sinks.map(|v| v as u32).collect();
         reversed
@@ -155,6 +194,16 @@ impl Graph {
     #[inline]
     pub fn successors(&self, vertex: usize) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
         self.targets[self.edge_range(vertex)].iter().map(|&v| v as usize)
+    }
+
+    /// As [`successors`](Self::successors), with the [label](Self::from_labelled_edges) of each edge.
+    #[inline]
+    pub fn labelled_successors(
+        &self,
+        vertex: usize,
+    ) -> impl ExactSizeIterator<Item = (usize, usize)> + Clone + '_ {
+        let label = |edge| self.labels.get(edge).copied().unwrap_or(0);
+        self.edge_range(vertex).map(move |edge| (self.target(edge), label(edge)))
     }
 
     /// Every edge as `(from, to)`, grouped by source.
@@ -200,7 +249,7 @@ impl Graph {
             offsets[from + 1] += 1;
         });
         offsets.pop();
-        Self { offsets, targets, roots: Vec::new() }
+        Self { offsets, targets, labels: Vec::new(), roots: Vec::new() }
     }
 
     /// Keeps one of each run of equal successors.

@@ -1,30 +1,34 @@
 //! The workers: threads, queues and stealing. Knows nothing of graphs.
 
+mod cores;
+mod lanes;
 mod scope;
 mod sleep;
+mod stand_in;
+mod urgency;
 mod worker;
 
 use std::convert::Infallible;
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Weak};
 
-use core_affinity::CoreId;
-use crossbeam_utils::CachePadded;
-
+pub(crate) use self::cores::Cores;
+use self::lanes::{Counts, Seat};
 pub(crate) use self::scope::Spawner;
-use self::scope::{ScopeId, Task};
+use self::scope::Task;
 use self::sleep::Sleep;
+use self::stand_in::StandIns;
+pub(crate) use self::urgency::{MARGIN, Path};
 pub(crate) use self::worker::Worker;
 use crate::Statistics;
 use crate::failure::FirstFailure;
 use crate::meter::{Meter, Probe};
-use crate::sync::{self, AtomicBool, Deque, Injector, Mutex, Ordering, Stealer, thread};
+use crate::sync::{AtomicBool, Injector, Mutex, Ordering, thread};
 
 pub(crate) struct Config {
     pub(crate) workers: usize,
-    /// Where to pin each worker; empty for nowhere.
-    pub(crate) cores: Vec<CoreId>,
+    pub(crate) cores: Cores,
     pub(crate) stack_size: usize,
     /// Whether a worker can spin without taking a core from another.
     pub(crate) spins: bool,
@@ -35,32 +39,13 @@ pub(crate) struct Config {
 /// What the workers share.
 pub(crate) struct Pool {
     config: Config,
-    seats: Box<[CachePadded<Seat>]>,
+    seats: Box<[Arc<Seat>]>,
     /// Work from threads that are not workers.
     injector: Injector<Task>,
     sleep: Sleep,
     stopping: AtomicBool,
-}
-
-/// What others see of a worker.
-struct Seat {
-    stealer: Stealer<Task>,
-    /// Scopes that all the tasks in the deque lie within, outermost first: those around the last
-    /// task that the worker took from elsewhere.
-    lineage: Mutex<Vec<ScopeId>>,
-    counts: CachePadded<Counts>,
-}
-
-/// Written by one worker. They order nothing, so the models need not see them.
-#[derive(Default)]
-struct Counts {
-    tasks: AtomicU64,
-    steals: AtomicU64,
-    sleeps: AtomicU64,
-}
-
-fn count(counter: &AtomicU64) {
-    counter.store(counter.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
+    stand_ins: parking_lot::Mutex<StandIns>,
+    this: Weak<Pool>,
 }
 
 impl Pool {
@@ -86,11 +71,15 @@ impl Pool {
     pub(crate) fn lend(&self, done: &dyn Fn() -> bool) {
         Worker::with_current(|current| {
             if let Some(worker) = current.filter(|worker| std::ptr::eq(worker.pool(), self)) {
-                let probe = Probe::open(worker, 0, None);
-                worker.lend(done);
+                let (probe, failure) = (Probe::open(worker, 0, None), FirstFailure::new());
+                failure.attempt(0, || {
+                    worker.lend(done);
+                    Ok::<(), Infallible>(())
+                });
                 if let Some(probe) = probe {
                     probe.close(worker);
                 }
+                let Ok(()) = failure.finish();
             }
         });
     }
@@ -129,29 +118,24 @@ pub(crate) struct Threads {
 
 impl Threads {
     pub(crate) fn start(config: Config) -> io::Result<Self> {
-        let deques: Vec<_> = (0..config.workers).map(|_| Deque::new_lifo()).collect();
-        let seat = |deque: &Deque<Task>| {
-            let lineage = Mutex::new(Vec::new());
-            CachePadded::new(Seat { stealer: deque.stealer(), lineage, counts: Default::default() })
-        };
-        let pool = Pool {
-            seats: deques.iter().map(seat).collect(),
+        let pool = Arc::new_cyclic(|this| Pool {
+            seats: (0..config.workers).map(|_| Arc::new(Seat::new())).collect(),
             injector: Injector::new(),
             sleep: Sleep::new(config.workers),
             stopping: AtomicBool::new(false),
+            stand_ins: Default::default(),
+            this: this.clone(),
             config,
-        };
+        });
         // If a thread fails to start, dropping this stops the others.
-        let mut threads = Self { pool: Arc::new(pool), handles: Vec::new() };
-        for (index, deque) in deques.into_iter().enumerate() {
+        let mut threads = Self { pool, handles: Vec::new() };
+        for index in 0..threads.pool.workers() {
             let pool = Arc::clone(&threads.pool);
             let name = format!("parfix-{index}");
             let builder = thread::Builder::new().name(name).stack_size(pool.config.stack_size);
             threads.handles.push(builder.spawn(move || {
-                if let Some(&core) = pool.config.cores.get(index).filter(|_| sync::REAL) {
-                    core_affinity::set_for_current(core);
-                }
-                Worker::main(pool, index, deque);
+                pool.config.cores.place(index);
+                Worker::main(pool, index, |worker| worker.work_until(None));
             })?);
         }
         Ok(threads)
@@ -173,5 +157,6 @@ impl Drop for Threads {
             // A worker cannot panic: tasks catch the user's panics, and abort on any other.
             let _ = handle.join();
         }
+        self.pool.join_stand_ins();
     }
 }

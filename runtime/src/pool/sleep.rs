@@ -65,7 +65,7 @@ impl Sleep {
         let may_take = |bed: &Bed| match bed.state.load(Ordering::Relaxed) {
             AWAKE => false,
             IDLE => true,
-            awaited => scope.lineage().any(|id| id == awaited),
+            awaited => scope.lineage().any(|outer| outer.id() == awaited),
         };
         if let Some(bed) = self.beds.iter().find(|bed| may_take(bed) && self.rouse(bed)) {
             bed.parker.unpark();

@@ -14,6 +14,8 @@ use loom::cell::UnsafeCell;
 use std::cell::UnsafeCell;
 
 #[cfg(any(loom, shuttle))]
+pub use model::spend;
+#[cfg(any(loom, shuttle))]
 pub(crate) use model::*;
 #[cfg(not(any(loom, shuttle)))]
 pub(crate) use real::*;
@@ -64,6 +66,27 @@ impl<T> Shared<T> {
     }
 }
 
+/// Counts nanoseconds.
+#[derive(Clone, Copy)]
+pub(crate) struct Stopwatch(Instant);
+
+impl Stopwatch {
+    #[inline]
+    pub(crate) fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    pub(crate) fn nanoseconds(mut self) -> u64 {
+        self.lap()
+    }
+
+    /// Returns the time, and starts again.
+    pub(crate) fn lap(&mut self) -> u64 {
+        let start = std::mem::replace(&mut self.0, Instant::now());
+        self.0.duration_since(start).as_nanos() as u64
+    }
+}
+
 /// Puts one thread to sleep. An `unpark` that comes first is not lost.
 pub(crate) struct Parker {
     unparked: Mutex<bool>,
@@ -81,6 +104,15 @@ impl Parker {
             unparked = wait(&self.changed, unparked);
         }
         *unparked = false;
+    }
+
+    /// Returns whether it was unparked before the time was up.
+    pub(crate) fn park_for(&self, time: std::time::Duration) -> bool {
+        let mut unparked = self.unparked.lock();
+        if !*unparked {
+            unparked = wait_for(&self.changed, unparked, time);
+        }
+        std::mem::take(&mut *unparked)
     }
 
     pub(crate) fn unpark(&self) {

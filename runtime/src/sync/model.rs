@@ -1,8 +1,10 @@
 //! The primitives of a model checker. It cannot see into crossbeam or parking_lot, so these stand
 //! in for them, with the same interface.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::{Arc, PoisonError};
+use std::time::Duration;
 
 #[cfg(loom)]
 use loom as checker;
@@ -31,6 +33,36 @@ impl<T> Mutex<T> {
 
 pub(super) fn wait<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
     condvar.wait(guard).unwrap_or_else(PoisonError::into_inner)
+}
+
+/// No wait runs out of time, so a lost wake-up is a deadlock.
+pub(super) fn wait_for<'a, T>(
+    condvar: &Condvar,
+    guard: MutexGuard<'a, T>,
+    _: Duration,
+) -> MutexGuard<'a, T> {
+    wait(condvar, guard)
+}
+
+// A checker runs all the threads of a model on one of the system's.
+std::thread_local!(static NOW: Cell<Duration> = const { Cell::new(Duration::ZERO) });
+
+/// Moves the clock of a model on. Nothing else does, so that an execution can be repeated.
+pub fn spend(time: Duration) {
+    NOW.set(NOW.get() + time);
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Instant(Duration);
+
+impl Instant {
+    pub(super) fn now() -> Self {
+        Self(NOW.get())
+    }
+
+    pub(super) fn duration_since(self, earlier: Self) -> Duration {
+        self.0 - earlier.0
+    }
 }
 
 pub(crate) type Deque<T> = Queue<T>;

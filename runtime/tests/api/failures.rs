@@ -5,9 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use runtime::{Equations, Error, Executor, Flow, Lattice, Options, Strategy};
+use runtime::{Equations, Error, Executor, Flow, Lattice, Options, Plan, Strategy};
 
-use crate::{DIAMOND, Gate, Max, executors, plan, workers};
+use crate::{DIAMOND, Gate, Max, executors, graph, plan, size, workers};
 
 const NEVER_WIDEN: Strategy = Strategy::new().widening_delay(u32::MAX);
 
@@ -40,6 +40,26 @@ fn an_error_stops_an_endless_loop_that_comes_after_it() {
     });
     let error = workers(2).solve(&plan, &flow.options(NEVER_WIDEN)).unwrap_err();
     assert_eq!(error, Error::Transfer { vertex: 2, error: () });
+}
+
+/// The endless loops are the most critical work, and there is one for each worker.
+#[test]
+fn endless_loops_do_not_starve_a_failure_that_comes_before_them() {
+    let graph = graph(&[(0, 1), (0, 2), (0, 3), (1, 1), (2, 2), (3, 3), (3, 4)]);
+    assert_eq!(Plan::new(&graph).order().to_string(), "0 (3) 4 (2) (1)");
+    let flow = Flow::fallible(|vertex, state: &Max| match vertex {
+        3 => Ok(Max(state.next().0.min(size(200, 3) as u64))),
+        4 => Err(()),
+        _ => Ok(state.next()),
+    });
+    let flow = flow.options(NEVER_WIDEN);
+    for (chains, costs) in
+        [(true, [1, 9000, 9000, 100, 100]), (true, [1, 9, 9000, 100, 100]), (false, [1000; 5])]
+    {
+        let executor = Executor::builder().workers(2).chains(chains).build().unwrap();
+        let error = executor.solve(&Plan::with_costs(&graph, |v| costs[v]), &flow).unwrap_err();
+        assert_eq!(error, Error::Transfer { vertex: 4, error: () });
+    }
 }
 
 #[test]
@@ -133,9 +153,10 @@ fn a_nested_panic_reaches_the_caller_and_leaks_nothing() {
 #[test]
 fn a_map_keeps_its_order_and_fails_with_its_first_error() {
     for executor in executors() {
-        assert!(executor.map(0..5000, |n| n * 2).into_iter().eq((0..5000).map(|n| n * 2)));
-        let fallible = |n| if n % 700 == 699 { Err(n) } else { Ok(n) };
-        assert_eq!(executor.try_map(0..5000, fallible), Err(699));
+        let count = size(5000, 30);
+        assert!(executor.map(0..count, |n| n * 2).into_iter().eq((0..count).map(|n| n * 2)));
+        let fallible = |n| if n % (count / 7) == 3 && n > 3 { Err(n) } else { Ok(n) };
+        assert_eq!(executor.try_map(0..count, fallible), Err(count / 7 + 3));
     }
 }
 

@@ -2,8 +2,15 @@
 
 mod failures;
 mod iteration;
+mod nesting;
+mod on_demand;
 mod ownership;
+#[cfg(not(miri))]
+mod pace;
+mod priorities;
+mod reading;
 mod scheduling;
+mod unwinding;
 
 use std::sync::{Condvar, Mutex};
 use std::time::Duration;
@@ -42,6 +49,11 @@ impl Lattice for Max {
 
 const DIAMOND: &[(usize, usize)] = &[(0, 1), (0, 2), (1, 3), (2, 3)];
 
+/// Miri is a thousand times slower.
+const fn size(native: usize, miri: usize) -> usize {
+    if cfg!(miri) { miri } else { native }
+}
+
 fn graph(edges: &[(usize, usize)]) -> Graph {
     let count = edges.iter().map(|&(u, v)| u.max(v) + 1).max().unwrap_or(0);
     Graph::from_edges(count, edges.iter().copied()).unwrap()
@@ -71,7 +83,7 @@ impl Gate {
     }
 
     fn wait_for(&self, count: usize) {
-        let patience = Duration::from_secs(60);
+        let patience = Duration::from_secs(size(60, 6000) as u64);
         let waited = self.1.wait_timeout_while(self.0.lock().unwrap(), patience, |n| *n < count);
         assert!(!waited.unwrap().1.timed_out(), "fewer than {count} arrived");
     }

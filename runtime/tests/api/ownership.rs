@@ -51,6 +51,7 @@ impl Problem for Moving<'_> {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn only_an_edge_into_the_middle_of_a_component_is_asked_twice() {
     for executor in executors() {
         let (mut consumed, mut repeated) = (0, 0);
@@ -65,4 +66,12 @@ fn only_an_edge_into_the_middle_of_a_component_is_asked_twice() {
         }
         assert!(consumed > 0 && repeated > 0);
     }
+}
+
+#[test]
+fn a_plan_may_be_shared_with_other_threads_and_across_a_panic() {
+    fn is_shareable<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(_: &T) {}
+    let plan = runtime::Plan::new(&crate::graph(crate::DIAMOND));
+    is_shareable(&plan);
+    assert!(plan.clone().is_parallel());
 }

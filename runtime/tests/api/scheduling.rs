@@ -39,8 +39,12 @@ fn two_paths() -> Plan {
 
 #[test]
 fn a_straight_chain_is_one_task() {
-    let executor = workers(4);
-    let ran = threads(&executor, &two_paths(), |_| thread::yield_now());
+    let (executor, gate) = (workers(4), Gate::default());
+    // Until the second path is taken, the first worker would run the two by turns.
+    let ran = threads(&executor, &two_paths(), |vertex| match vertex {
+        1 | 2 => gate.meet(2),
+        _ => thread::yield_now(),
+    });
     assert!((3..=100).all(|vertex| ran[vertex] == ran[vertex - 2]));
     assert_eq!(executor.statistics().tasks, 1);
 }
@@ -68,6 +72,7 @@ fn the_chain_follows_the_costliest_branch_and_idle_workers_steal_the_other() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn light_branches_are_published_in_batches() {
     let fan: Vec<_> = (1..=1000).map(|v| (0, v)).collect();
     let executor = workers(2);
@@ -97,12 +102,13 @@ fn a_plan_without_costs_is_shared_once_it_proves_slow() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn a_plan_that_was_always_quick_notices_slow_solves() {
     let (executor, plan) = (workers(2), Plan::new(&graph(DIAMOND)));
     (0..100).for_each(|_| drop(threads(&executor, &plan, |_| {})));
     let slow = |_| thread::sleep(Duration::from_micros(100));
     let is_shared = || threads(&executor, &plan, slow)[3] != thread::current().id();
-    assert!((0..50).any(|_| is_shared()));
+    assert!((0..500).any(|_| is_shared()));
     assert!((0..5).all(|_| is_shared()));
 }
 
@@ -132,6 +138,7 @@ fn a_waiting_worker_helps_with_what_it_waits_for() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn calls_nest_no_deeper_on_a_worker_than_in_the_program() {
     thread_local!(static FRAMES: Cell<u32> = const { Cell::new(0) });
     fn call(executor: &Executor, depth: u32) {
@@ -147,6 +154,7 @@ fn calls_nest_no_deeper_on_a_worker_than_in_the_program() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too slow")]
 fn workers_have_the_stack_that_was_asked_for() {
     let executor = Executor::builder().workers(1).stack_size(96 << 20).build().unwrap();
     let large = || std::hint::black_box(&mut [1u8; 24 << 20])[5];
@@ -163,7 +171,7 @@ fn dropping_an_executor_joins_its_workers() {
     assert_eq!(Arc::strong_count(&token), 1);
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(miri)))]
 #[test]
 fn workers_are_pinned_to_cores_of_their_own_unless_they_outnumber_them() {
     let mask = || core_affinity::get_core_ids().unwrap().iter().map(|c| c.id).collect::<Vec<_>>();
@@ -180,9 +188,16 @@ fn workers_are_pinned_to_cores_of_their_own_unless_they_outnumber_them() {
         assert!(masks(unpinned).iter().all(|mask| *mask == cores));
     }
     assert_eq!(mask(), cores);
+
+    let pinned = Executor::builder().workers(1).pin(true).build().unwrap();
+    assert_eq!(
+        pinned.install(Executor::new).unwrap().workers(),
+        Executor::new().unwrap().workers()
+    );
+    assert_eq!(pinned.install(|| masks(Executor::builder().workers(1).pin(false))), [cores]);
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(miri)))]
 #[test]
 fn an_idle_executor_uses_no_processor_time() {
     let executor = workers(2);

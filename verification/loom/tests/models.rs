@@ -3,18 +3,17 @@
 //!
 //! loom itself fails a model that deadlocks, or reads and writes a value at once.
 
-#![cfg(loom)]
-
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Duration;
 
 use loom::sync::{Condvar, Mutex};
-use parfix_verification::domains::{Domain, History};
-use parfix_verification::graphs::{self, Successors};
-use parfix_verification::system::Rule;
-use parfix_verification::{engine, quick_or_long, textbook};
-use runtime::{Equations, Error, Executor, Flow, Lattice, Options, Plan};
+use loom_verification::domains::{Domain, History};
+use loom_verification::graphs::{self, Successors};
+use loom_verification::system::Rule;
+use loom_verification::{engine, quick_or_long, textbook};
+use runtime::{Edit, Equations, Error, Executor, Flow, Lattice, Options, Plan};
 
 /// loom counts a stack in words.
 const STACK_WORDS: usize = 1 << 13;
@@ -192,24 +191,128 @@ fn cancellation() {
     });
 }
 
+/// Two threads wait here for each other.
+#[derive(Default)]
+struct Meeting(Mutex<u8>, Condvar);
+
+impl Meeting {
+    fn attend(&self) {
+        let mut arrived = self.0.lock().unwrap();
+        *arrived += 1;
+        self.1.notify_one();
+        while *arrived < 2 {
+            arrived = self.1.wait(arrived).unwrap();
+        }
+    }
+}
+
 /// The branches wait for each other, so the solve ends only if publishing one wakes a worker.
 #[test]
 fn sleep_and_wake() {
     let case = Case::diamond();
     let expected = case.expected();
     model(move |executor| {
-        let (arrived, changed) = (Mutex::new(0), Condvar::new());
+        let meeting = Meeting::default();
         let meet = |vertex| {
             if vertex == 1 || vertex == 2 {
-                let mut arrived = arrived.lock().unwrap();
-                *arrived += 1;
-                changed.notify_one();
-                while *arrived < 2 {
-                    arrived = changed.wait(arrived).unwrap();
-                }
+                meeting.attend();
             }
         };
         assert_eq!(case.solve(executor, meet), expected);
+    });
+}
+
+/// The worker that waits for the outer map must be woken for an item of the inner one.
+#[test]
+fn deep_wake() {
+    model(|executor| {
+        let (outer, inner) = (Meeting::default(), Meeting::default());
+        let item = |nests| {
+            outer.attend();
+            if nests { executor.map([1, 2], |_| inner.attend()).len() } else { 0 }
+        };
+        assert_eq!(executor.map([false, true], item), [0, 2]);
+    });
+}
+
+/// The callee of vertex 1 is more urgent than vertex 2, so the other worker helps with it. If that
+/// one ends last, it hands the join to the waiter, which may not run vertex 2.
+#[test]
+fn hand_over() {
+    let graph = graphs::graph(&vec![vec![1, 2], vec![], vec![]]);
+    let plan = Plan::with_costs(&graph, |vertex| if vertex == 1 { 5000 } else { 100 });
+    let callee = Case::diamond();
+    let expected = callee.expected();
+    model(move |executor| {
+        let meeting = Meeting::default();
+        let meet = |vertex| {
+            if vertex == 1 || vertex == 2 {
+                meeting.attend();
+            }
+        };
+        let flow = Flow::new(|vertex, state: &History| {
+            if vertex == 1 {
+                assert_eq!(callee.solve(executor, meet), expected);
+            }
+            *state
+        });
+        executor.solve(&plan, &flow).unwrap();
+    });
+}
+
+/// A plan without costs goes parallel before the head, and at each element, of a loop with
+/// a side entry. A branch comes after the loop, so that there is always something to share.
+#[test]
+fn switch_in_mid_solve() {
+    for slow in 1..5 {
+        let case = Case::new(&[&[4, 1, 3], &[2], &[1], &[2], &[]]);
+        assert_eq!(case.plan.order().to_string(), "0 3 (1 2) 4");
+        let (expected, graph) = (case.expected(), graphs::graph(&case.successors));
+        model(move |executor| {
+            // A plan learns, and each execution must start alike.
+            let case = Case { successors: case.successors.clone(), plan: Plan::new(&graph) };
+            let evaluations = AtomicU64::new(0);
+            let delay = |_| {
+                if evaluations.fetch_add(1, Ordering::Relaxed) == slow {
+                    runtime::spend(Duration::from_secs(1));
+                }
+            };
+            assert_eq!(case.solve(executor, delay), expected);
+        });
+    }
+}
+
+fn history(keeps: impl Fn(usize) -> bool + Sync + 'static, salt: usize) -> Flow<'static, History> {
+    let flow = Flow::new(move |vertex, state: &History| state.then(2, (vertex, salt * vertex)));
+    flow.keep(keeps).options(engine::strategy(RULE))
+}
+
+/// Two branches read the output of vertex 0, and a loop reads that of 3 in every iteration.
+#[test]
+fn freed_outputs() {
+    let case = Case::new(&[&[1, 3], &[2], &[1, 4], &[2], &[]]);
+    let flow = |keeps: fn(usize) -> bool| {
+        Flow::new(|v, state: &History| state.then(1 + u8::from(v == 2), v))
+            .keep(keeps)
+            .options(engine::strategy(RULE))
+    };
+    model(move |executor| {
+        let expected = *Executor::sequential().solve(&case.plan, &flow(|_| true)).unwrap().after(4);
+        assert_eq!(executor.solve(&case.plan, &flow(|v| v == 4)).unwrap().after(4), &expected);
+    });
+}
+
+/// Vertex 0 runs again for the sake of its output, and vertex 4, which follows it, does not: it
+/// would come out differently.
+#[test]
+fn solve_again() {
+    let case = Case::new(&[&[1, 2, 4], &[3], &[3], &[], &[]]);
+    model(move |executor| {
+        let solve = |salt| Executor::sequential().solve(&case.plan, &history(|v| v > 0, salt));
+        let (old, fresh) = (solve(0).unwrap(), solve(1).unwrap());
+        let edit = Edit::new(&case.plan, old.clone()).changed([1, 2, 3]);
+        let new = executor.solve_again(&case.plan, &history(|v| v > 0, 1), edit).unwrap();
+        assert_eq!([new.after(3), new.after(4)], [fresh.after(3), old.after(4)]);
     });
 }
 
