@@ -1,16 +1,9 @@
 //! Simulated speed-ups, beside the measurement on two workers that checks the simulator.
 
-use parfix_bench::task_graph::TaskGraph;
 use parfix_bench::timer::Timer;
 use parfix_bench::workload::{Effort, Workload};
 use parfix_bench::{WORKERS, executor, simulator};
 use runtime::Executor;
-
-fn record(workload: &Workload) -> TaskGraph {
-    let executor = Executor::builder().workers(1).record(true).build().expect("the worker starts");
-    executor.install(|| workload.solve(&executor));
-    TaskGraph::of(&executor).expect("the trace is whole")
-}
 
 fn main() {
     let timer = &mut Timer::from_args();
@@ -20,9 +13,7 @@ fn main() {
         let measured = timer.time(&group, "sequential", || workload.solve(&sequential))
             / timer.time(&group, "2 workers", || workload.solve(&two_workers));
         if !measured.is_nan() {
-            // The recording that the machine disturbed least.
-            let graph =
-                (0..5).map(|_| record(&workload)).min_by_key(TaskGraph::work).expect("five");
+            let graph = workload.record();
             let simulate = |workers| simulator::speed_up(&graph, workers).expect("it was run");
             let parallelism = graph.work() as f64 / graph.span() as f64;
             timer.row(shape, [parallelism, measured].into_iter().chain(WORKERS.map(simulate)));

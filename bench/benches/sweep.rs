@@ -3,11 +3,17 @@
 
 use parfix_bench::timer::Timer;
 use parfix_bench::workload::{Effort, Workload};
-use parfix_bench::{WORKERS, executor};
+use parfix_bench::{WORKERS, executor, plot};
 use runtime::Executor;
 
-/// Adds a row for each shape, with a speed-up for each executor.
-fn rows(timer: &mut Timer, table: &str, effort: Effort, executors: &[(String, Executor)]) {
+/// Adds a row for each shape, with a speed-up for each executor, and returns those too.
+fn rows(
+    timer: &mut Timer,
+    table: &str,
+    effort: Effort,
+    executors: &[(String, Executor)],
+) -> Vec<(String, Vec<f64>)> {
+    let mut rows = Vec::new();
     let size = match effort {
         Effort::Trivial => "trivial".to_owned(),
         Effort::Compute(micros) | Effort::Sleep(micros) => format!("{micros} µs"),
@@ -18,12 +24,25 @@ fn rows(timer: &mut Timer, table: &str, effort: Effort, executors: &[(String, Ex
         let sequential = Executor::sequential();
         let base = time("sequential", &sequential);
         let speed_ups: Vec<_> = executors.iter().map(|(name, e)| base / time(name, e)).collect();
-        timer.row(&format!("{shape}, {size}"), speed_ups);
+        timer.row(&format!("{shape}, {size}"), speed_ups.iter().copied());
+        rows.push((shape.to_owned(), speed_ups));
     }
+    rows
 }
 
 fn table(timer: &mut Timer, title: &str, executors: &[(String, Executor)]) -> String {
     timer.table(title, &executors.iter().map(|(name, _)| name).collect::<Vec<_>>())
+}
+
+/// Writes a plot beside criterion's results, unless none of it was measured.
+fn save(name: &str, title: &str, rows: &[(String, Vec<f64>)]) -> String {
+    if rows.iter().flat_map(|row| &row.1).all(|speed_up| speed_up.is_nan()) {
+        return String::new();
+    }
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let saved = plot::speed_ups(title, rows).and_then(|svg| Ok(std::fs::write(&path, svg)?));
+    saved.unwrap_or_else(|error| panic!("cannot write {}: {error}", path.display()));
+    format!("\nPlot: {}\n", path.display())
 }
 
 fn main() {
@@ -32,14 +51,17 @@ fn main() {
     let name = |workers| format!("{workers}{}", if workers > cores { " (over)" } else { "" });
     let executors = WORKERS.map(|workers| (name(workers), executor(workers)));
 
-    for effort in [Effort::Trivial, Effort::Compute(2), Effort::Compute(20), Effort::Compute(200)] {
-        rows(timer, "workers", effort, &executors);
-    }
+    let efforts = [Effort::Trivial, Effort::Compute(2), Effort::Compute(20), Effort::Compute(200)];
+    let [.., computing] = efforts.map(|effort| rows(timer, "workers", effort, &executors));
     let title = format!("Speed-up by number of workers; \"over\" is more than the {cores} cores");
     let mut tables = table(timer, &title, &executors);
+    let title = format!("Transfer functions that compute for 200 µs, on {cores} cores");
+    tables += &save("sweep.svg", &title, &computing);
 
-    rows(timer, "sleeping", Effort::Sleep(200), &executors);
+    let sleeping = rows(timer, "sleeping", Effort::Sleep(200), &executors);
     tables += &table(timer, "Speed-up when transfer functions sleep, and need no core", &executors);
+    let title = "Transfer functions that sleep for 200 µs, and so need no core";
+    tables += &save("sweep-sleeping.svg", title, &sleeping);
 
     let ablations = [
         ("default", Executor::builder()),

@@ -1,7 +1,9 @@
 //! What the benchmarks share, and the simulator. `docs/runtime.md` has the method and the figures.
 
+pub mod plot;
 pub mod shapes;
 pub mod simulator;
+pub mod skewed;
 pub mod task_graph;
 pub mod timer;
 pub mod workload;

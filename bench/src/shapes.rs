@@ -56,6 +56,11 @@ pub fn switch(cases: usize) -> Graph {
     Pieces::build(|p, entry| p.fork(cases, |p, _| p.vertex(&[entry])))
 }
 
+/// One branch, whose arms are paths of these lengths.
+pub fn arms(lengths: &[usize]) -> Graph {
+    Pieces::build(|p, entry| p.fork(lengths.len(), |p, arm| p.path(entry, lengths[arm])))
+}
+
 /// A state machine: a switch in a loop.
 pub fn switch_in_loop(cases: usize) -> Graph {
     Pieces::build(|p, entry| p.repeat(entry, |p, head| p.fork(cases, |p, _| p.vertex(&[head]))))

@@ -1,11 +1,12 @@
 //! Replays a task graph on any number of simulated workers, by the runtime's policy: chains,
-//! batches of light steps, maps claimed in order, and waiters that help only within their scope.
+//! batches of light steps, maps claimed in order, the longest remaining path first, and waiters that
+//! help only within their scope. Unlike a real worker, a simulated one compares all published tasks.
 //!
 //! Each strand takes as long as it did when recorded. So the simulator knows nothing of shared
 //! caches or memory bandwidth, nor of work that a program skips or repeats under another schedule.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BinaryHeap, HashMap};
 
 use crate::task_graph::{Kind, TaskGraph};
 
@@ -15,6 +16,10 @@ const STEAL: u64 = 500;
 const SPIN: u64 = 250_000;
 const WAKE: u64 = 50_000;
 
+/// A chain gives way to a path that is longer by so many cost units.
+const MARGIN: f64 = 512.;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Task {
     Steps(Vec<usize>),
     /// Joins in the map after this strand, as its `n`th worker.
@@ -23,6 +28,9 @@ enum Task {
         n: usize,
     },
 }
+
+/// The bits of a task's remaining path, the task, and the worker that published it.
+type Published = (u64, Task, usize);
 
 /// What a worker does at one level of its stack.
 #[derive(Default)]
@@ -37,7 +45,6 @@ struct Frame {
 
 struct Worker {
     frames: Vec<Frame>,
-    deque: VecDeque<Task>,
     idle_since: Option<u64>,
 }
 
@@ -45,6 +52,10 @@ struct Simulation<'a> {
     graph: &'a TaskGraph,
     successors: Vec<Vec<usize>>,
     waits: Vec<usize>,
+    /// The remaining path of each strand.
+    paths: Vec<f64>,
+    /// By the strand that opened their scope.
+    published: BTreeMap<Option<usize>, BinaryHeap<Published>>,
     /// The unclaimed items of each map, last first.
     items: HashMap<usize, Vec<usize>>,
     workers: Vec<Worker>,
@@ -57,15 +68,22 @@ struct Simulation<'a> {
 /// an executor could have run.
 pub fn speed_up(graph: &TaskGraph, workers: usize) -> Option<f64> {
     let mut successors = vec![Vec::new(); graph.strands.len()];
+    let mut paths = Vec::with_capacity(graph.strands.len());
     for (index, strand) in graph.strands.iter().enumerate() {
+        paths.push(match strand.kind {
+            Kind::Call => f64::INFINITY,
+            Kind::Step(path, _) => path,
+            Kind::Item(_) | Kind::Resume => paths[strand.after[0]],
+        });
         strand.after.iter().for_each(|&before| successors[before].push(index));
     }
-    let worker =
-        |_| Worker { frames: vec![Frame::default()], deque: VecDeque::new(), idle_since: Some(0) };
+    let worker = |_| Worker { frames: vec![Frame::default()], idle_since: Some(0) };
     let mut simulation = Simulation {
         graph,
         successors,
         waits: graph.strands.iter().map(|strand| strand.after.len()).collect(),
+        paths,
+        published: BTreeMap::new(),
         items: HashMap::new(),
         workers: (0..workers).map(worker).collect(),
         running: BinaryHeap::new(),
@@ -119,37 +137,37 @@ impl Simulation<'_> {
         self.offer(worker, steps);
     }
 
-    fn priority_and_weight(&self, strand: usize) -> (f32, f32) {
-        match self.graph.strands[strand].kind {
-            Kind::Step(priority, weight) => (priority, weight),
-            _ => (0., 1.),
-        }
+    fn publish(&mut self, worker: usize, task: Task) {
+        let (scope, path) = match &task {
+            Task::Steps(steps) => (self.graph.strands[steps[0]].opener, self.paths[steps[0]]),
+            Task::Map { opener, .. } => (Some(*opener), self.paths[*opener]),
+        };
+        self.published.entry(scope).or_default().push((path.to_bits(), task, worker));
     }
 
     /// Keeps the most critical step and the last light ones, and publishes the rest.
     fn offer(&mut self, worker: usize, mut ready: Vec<usize>) {
         ready.extend(self.frame(worker).chain.take());
-        ready.sort_by(|&a, &b| {
-            self.priority_and_weight(b).0.total_cmp(&self.priority_and_weight(a).0)
-        });
+        ready.sort_by(|&a, &b| self.paths[b].total_cmp(&self.paths[a]));
         let (mut batch, mut total) = (Vec::new(), 0.);
         for strand in ready {
-            let weight = self.priority_and_weight(strand).1;
-            if weight < 1. {
-                if total >= 1. {
-                    self.workers[worker].deque.push_back(Task::Steps(std::mem::take(&mut batch)));
-                    total = 0.;
+            match self.graph.strands[strand].kind {
+                Kind::Step(_, weight) if weight < 1. => {
+                    if total >= 1. {
+                        self.publish(worker, Task::Steps(std::mem::take(&mut batch)));
+                        total = 0.;
+                    }
+                    batch.push(strand);
+                    total += weight;
                 }
-                batch.push(strand);
-                total += weight;
-            } else if self.frame(worker).chain.is_some() {
-                self.workers[worker].deque.push_back(Task::Steps(vec![strand]));
-            } else {
-                self.frame(worker).chain = Some(strand);
+                _ if self.frame(worker).chain.is_some() => {
+                    self.publish(worker, Task::Steps(vec![strand]))
+                }
+                _ => self.frame(worker).chain = Some(strand),
             }
         }
         if total >= 1. && self.frame(worker).chain.is_some() {
-            self.workers[worker].deque.push_back(Task::Steps(batch));
+            self.publish(worker, Task::Steps(batch));
         } else {
             self.frame(worker).light.extend(batch);
         }
@@ -161,7 +179,7 @@ impl Simulation<'_> {
             Task::Map { opener, n } => {
                 self.frame(worker).map = Some(opener);
                 if self.items[&opener].len() > 1 && n < self.workers.len() {
-                    self.workers[worker].deque.push_back(Task::Map { opener, n: n + 1 });
+                    self.publish(worker, Task::Map { opener, n: n + 1 });
                 }
             }
         }
@@ -175,15 +193,8 @@ impl Simulation<'_> {
             if let Some(strand) = self.next_in_frame(worker) {
                 break strand;
             }
-            let own =
-                self.workers[worker].deque.back().is_some_and(|task| self.may_take(worker, task));
-            let task = if own {
-                self.workers[worker].deque.pop_back()
-            } else {
-                delay += STEAL;
-                self.steal(worker)
-            };
-            let Some(task) = task else { return };
+            let Some((_, task, publisher)) = self.take(worker) else { return };
+            delay += if publisher == worker { 0 } else { STEAL };
             self.start(worker, task);
         };
         self.workers[worker].idle_since = None;
@@ -192,6 +203,24 @@ impl Simulation<'_> {
     }
 
     fn next_in_frame(&mut self, worker: usize) -> Option<usize> {
+        if let Frame { light, chain: Some(strand), .. } = self.frame(worker)
+            && light.is_empty()
+        {
+            let strand = *strand;
+            if let Some(waiter) = self.stranded_waiter(worker, strand) {
+                self.frame(worker).chain = None;
+                self.frame(waiter).light.push(strand);
+                self.employ(waiter);
+                return self.next_in_frame(worker);
+            }
+            let best =
+                self.published.get(&self.graph.strands[strand].opener).and_then(|h| h.peek());
+            if best.is_some_and(|best| f64::from_bits(best.0) > self.paths[strand] + MARGIN) {
+                self.frame(worker).chain = None;
+                self.publish(worker, Task::Steps(vec![strand]));
+                return None;
+            }
+        }
         let frames = &mut self.workers[worker].frames;
         let frame = frames.last_mut()?;
         let claim = || self.items.get_mut(&frame.map?)?.pop();
@@ -203,23 +232,30 @@ impl Simulation<'_> {
         Some(resume)
     }
 
-    fn steal(&mut self, thief: usize) -> Option<Task> {
-        let count = self.workers.len();
-        let offers = |&victim: &usize| {
-            self.workers[victim].deque.front().is_some_and(|task| self.may_take(thief, task))
+    /// Another worker that idles in wait for the scope of `strand`, while tasks are published.
+    fn stranded_waiter(&self, worker: usize, strand: usize) -> Option<usize> {
+        let strands = &self.graph.strands;
+        let is_stranded = |other: &Worker| {
+            let awaited = other.frames.last().and_then(|frame| frame.resume);
+            let opener = awaited.map(|resume| strands[resume].after[0]);
+            other.idle_since.is_some() && opener.is_some() && opener == strands[strand].opener
         };
-        let victim = (1..count).map(|offset| (thief + offset) % count).find(offers)?;
-        self.workers[victim].deque.pop_front()
+        let waiter = self.workers.iter().position(is_stranded).filter(|&other| other != worker)?;
+        let mut filled = self.published.iter().filter(|(_, heap)| !heap.is_empty()).peekable();
+        (filled.peek().is_some() && filled.all(|(&scope, _)| !self.may_take(waiter, scope)))
+            .then_some(waiter)
     }
 
-    fn may_take(&self, worker: usize, task: &Task) -> bool {
+    /// The most urgent task that the worker may take, and of equal ones the outermost.
+    fn take(&mut self, worker: usize) -> Option<Published> {
+        self.published.retain(|_, heap| !heap.is_empty());
+        let allowed = self.published.iter().filter(|(scope, _)| self.may_take(worker, **scope));
+        let (&scope, _) = allowed.rev().max_by_key(|(_, heap)| heap.peek().map(|task| task.0))?;
+        self.published.get_mut(&scope)?.pop()
+    }
+
+    fn may_take(&self, worker: usize, scope: Option<usize>) -> bool {
         let strands = &self.graph.strands;
-        let scope = match task {
-            Task::Steps(steps) => strands[steps[0]].opener,
-            // An invitation to a map that is over is dropped by whoever meets it.
-            Task::Map { opener, .. } if self.items[opener].is_empty() => return true,
-            Task::Map { opener, .. } => Some(*opener),
-        };
         let resume = self.workers[worker].frames.last().and_then(|frame| frame.resume);
         resume.is_none_or(|resume| {
             let mut scopes = std::iter::successors(scope, |&opener| strands[opener].opener);

@@ -27,7 +27,7 @@ pub(crate) struct Strand {
 pub(crate) enum Kind {
     Call,
     /// Its priority, and its weight, of which 1 makes a task.
-    Step(f32, f32),
+    Step(f64, f32),
     Item(u32),
     /// Continues the first strand that it waits for.
     Resume,
@@ -70,6 +70,16 @@ impl TaskGraph {
         let trace = executor.trace().ok_or("the executor does not record")?;
         trace.write_json(&mut json).map_err(|error| error.to_string())?;
         Self::read(json.as_slice())
+    }
+
+    /// Of two recordings in one order, the lesser time of each strand.
+    #[must_use]
+    pub fn least(mut self, other: Self) -> Self {
+        for (ours, theirs) in self.strands.iter_mut().zip(other.strands) {
+            assert_eq!(ours.after, theirs.after, "the recordings differ");
+            ours.nanoseconds = ours.nanoseconds.min(theirs.nanoseconds);
+        }
+        self
     }
 
     /// The nanoseconds of all strands.

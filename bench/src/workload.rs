@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use runtime::{Executor, Graph, Lattice, Plan, Problem, Strategy};
 
 use crate::shapes;
+use crate::task_graph::TaskGraph;
 
 /// How often the body of an outermost loop runs, at most.
 const ROUNDS: u32 = 4;
@@ -66,21 +67,24 @@ pub struct Workload {
     /// The most that a vertex lets through, and what it adds first.
     transfers: Vec<(u32, u32)>,
     effort: Effort,
-    /// What every vertex but the first and the last two calls.
-    callee: Option<Box<Workload>>,
+    /// How many times the effort each vertex takes.
+    times: Vec<u32>,
+    /// What each vertex calls first. Empty if none calls anything.
+    pub callees: Vec<Option<Workload>>,
     cost: u64,
 }
 
 impl Workload {
     /// Every vertex takes the same effort.
     pub fn new(graph: Graph, effort: Effort) -> Self {
-        Self::calling(graph, effort, None)
+        Self::skewed(graph, effort, |_| 1, |_| None)
     }
 
     /// Switches of three calls each, `depth` levels above the leaves.
     pub fn call_tree(depth: usize, effort: Effort) -> Self {
-        let callee = depth.checked_sub(1).map(|depth| Box::new(Self::call_tree(depth, effort)));
-        Self::calling(shapes::switch(3), effort, callee)
+        let callee =
+            |v| (depth > 0 && (1..=3).contains(&v)).then(|| Self::call_tree(depth - 1, effort));
+        Self::skewed(shapes::switch(3), effort, |_| 1, callee)
     }
 
     /// The shapes that sweeps cover, by name.
@@ -94,28 +98,41 @@ impl Workload {
         ]
     }
 
-    fn calling(graph: Graph, effort: Effort, callee: Option<Box<Self>>) -> Self {
+    /// Each vertex solves its callee, if it has one, and takes so many `times` the effort.
+    pub fn skewed(
+        graph: Graph,
+        effort: Effort,
+        times: impl FnMut(usize) -> u32,
+        callee: impl FnMut(usize) -> Option<Self>,
+    ) -> Self {
         let count = graph.vertex_count();
-        let own = match effort {
+        let times: Vec<u32> = (0..count).map(times).collect();
+        let mut callees: Vec<_> = (0..count).map(callee).collect();
+        let unit = match effort {
             Effort::Trivial => 1,
             Effort::Compute(micros) | Effort::Sleep(micros) => 10 * u64::from(micros),
         };
-        let cost = |v| own + callee.as_ref().filter(|_| calls(v, count)).map_or(0, |f| f.cost);
+        let cost =
+            |v: usize| unit * u64::from(times[v]) + callees[v].as_ref().map_or(0, |f| f.cost);
         let plan = Plan::with_costs(&graph, cost);
         let order = plan.order();
         let transfer =
             |v| if order.depth(v) == 0 { (1, 0) } else { (ROUNDS, order.is_head(v).into()) };
         let (transfers, cost) = ((0..count).map(transfer).collect(), (0..count).map(cost).sum());
-        Self { graph, plan, transfers, effort, callee, cost }
+        if callees.iter().all(Option::is_none) {
+            callees.clear();
+        }
+        Self { graph, plan, transfers, effort, times, callees, cost }
     }
 
     /// The transfer function, without the call.
     #[inline]
     pub fn transfer(&self, vertex: usize, before: Level) -> Level {
+        let all = |micros| u64::from(micros) * u64::from(self.times[vertex]);
         match self.effort {
             Effort::Trivial => {}
-            Effort::Compute(micros) => compute(u64::from(micros) * *ROUNDS_PER_MICROSECOND),
-            Effort::Sleep(micros) => std::thread::sleep(Duration::from_micros(micros.into())),
+            Effort::Compute(micros) => compute(all(micros) * *ROUNDS_PER_MICROSECOND),
+            Effort::Sleep(micros) => std::thread::sleep(Duration::from_micros(all(micros))),
         }
         let (most, step) = self.transfers[vertex];
         Level((before.0 + step).min(most))
@@ -126,16 +143,22 @@ impl Workload {
         executor.solve(&self.plan, &Run { workload: self, executor }).expect("nothing can fail")
     }
 
+    /// The task graph, with each strand as the machine disturbed it least in five runs.
+    pub fn record(&self) -> TaskGraph {
+        let record = |_| {
+            let executor = Executor::builder().workers(1).record(true).build().expect("it starts");
+            executor.install(|| self.solve(&executor));
+            TaskGraph::of(&executor).expect("the trace is whole")
+        };
+        (0..5).map(record).reduce(TaskGraph::least).expect("there are five")
+    }
+
     #[inline(never)]
     fn call(&self, vertex: usize, executor: &Executor) {
-        if let Some(callee) = self.callee.as_ref().filter(|_| calls(vertex, self.transfers.len())) {
+        if let Some(callee) = &self.callees[vertex] {
             black_box(callee.solve(executor));
         }
     }
-}
-
-fn calls(vertex: usize, count: usize) -> bool {
-    (1..count - 2).contains(&vertex)
 }
 
 struct Run<'a> {
@@ -154,7 +177,7 @@ impl Problem for Run<'_> {
 
     #[inline]
     fn node(&self, vertex: usize, before: &Level) -> Result<Level, Infallible> {
-        if self.workload.callee.is_some() {
+        if !self.workload.callees.is_empty() {
             self.workload.call(vertex, self.executor);
         }
         Ok(self.workload.transfer(vertex, *before))

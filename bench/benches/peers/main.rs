@@ -1,8 +1,9 @@
 //! Parfix beside the `sparta` crate, a task-per-element solver on rayon, and its own sequential
 //! engine.
 
-mod on_rayon;
 mod on_sparta;
+#[path = "../rayon_baseline/mod.rs"]
+mod rayon_baseline;
 
 use parfix_bench::timer::Timer;
 use parfix_bench::workload::{Effort, Level, Workload};
@@ -77,11 +78,11 @@ fn against_rayon(timer: &mut Timer) -> String {
     let (sequential, two_workers) = (Executor::sequential(), executor(2));
     for micros in [1, 20] {
         let mut workload = Workload::new(shapes::switch_in_loop(128), Effort::Compute(micros));
-        let theirs = on_rayon::Solver::new(&workload.graph);
-        assert_eq!(theirs.solve(&pool, &workload), levels(&workload));
+        let theirs = rayon_baseline::Solver::new(&workload);
+        assert_eq!(theirs.solve(&pool), levels(&workload));
         let group = format!("switch/{micros} µs");
         let base = timer.time(&group, "sequential", || workload.solve(&sequential));
-        let rayon = timer.time(&group, "rayon", || theirs.solve(&pool, &workload));
+        let rayon = timer.time(&group, "rayon", || theirs.solve(&pool));
         let with_costs = timer.time(&group, "2 workers", || workload.solve(&two_workers));
         workload.plan = Plan::new(&workload.graph);
         let without = timer.time(&group, "2 workers, no costs", || workload.solve(&two_workers));

@@ -6,28 +6,37 @@ use parfix_bench::workload::{Level, Workload};
 use runtime::Graph;
 use runtime::wpo::{Element, Wpo};
 
-pub(crate) struct Solver {
+pub(crate) struct Solver<'a> {
+    workload: &'a Workload,
     wpo: Wpo,
     reversed: Graph,
+    callees: Vec<Option<Solver<'a>>>,
 }
 
 struct Solve<'a> {
-    solver: &'a Solver,
-    workload: &'a Workload,
+    solver: &'a Solver<'a>,
+    pool: &'a rayon::ThreadPool,
     signals: Vec<AtomicUsize>,
     before: Vec<AtomicU32>,
     after: Vec<AtomicU32>,
 }
 
-impl Solver {
-    pub(crate) fn new(graph: &Graph) -> Self {
-        Self { wpo: Wpo::new(graph), reversed: graph.reversed() }
+impl<'a> Solver<'a> {
+    pub(crate) fn new(workload: &'a Workload) -> Self {
+        let callees =
+            workload.callees.iter().map(|callee| callee.as_ref().map(Self::new)).collect();
+        Self {
+            workload,
+            wpo: Wpo::new(&workload.graph),
+            reversed: workload.graph.reversed(),
+            callees,
+        }
     }
 
-    pub(crate) fn solve(&self, pool: &rayon::ThreadPool, workload: &Workload) -> Vec<Level> {
+    pub(crate) fn solve(&self, pool: &rayon::ThreadPool) -> Vec<Level> {
         let levels = || (0..self.reversed.vertex_count()).map(|_| AtomicU32::new(0)).collect();
         let signals = self.wpo.wto().elements().map(|_| AtomicUsize::new(0)).collect();
-        let solve = Solve { solver: self, workload, signals, before: levels(), after: levels() };
+        let solve = Solve { solver: self, pool, signals, before: levels(), after: levels() };
         pool.scope(|scope| solve.fire(scope, Element::Vertex(0)));
         solve.after.into_iter().map(|level| Level(level.into_inner())).collect()
     }
@@ -47,7 +56,10 @@ impl Solve<'_> {
             Element::Vertex(vertex) => {
                 let before = self.input(vertex);
                 self.before[vertex].store(before, Ordering::Relaxed);
-                let after = self.workload.transfer(vertex, Level(before));
+                if let Some(Some(callee)) = self.solver.callees.get(vertex) {
+                    callee.solve(self.pool);
+                }
+                let after = self.solver.workload.transfer(vertex, Level(before));
                 self.after[vertex].store(after.0, Ordering::Relaxed);
             }
             Element::Exit(head) if self.input(head) > self.before[head].load(Ordering::Relaxed) => {
