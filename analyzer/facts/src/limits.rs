@@ -44,6 +44,9 @@ pub(crate) const MAX_FILLING_BLOCKS: usize = 48;
 /// known to count the written elements of an array.
 pub(crate) const MAX_PREFIX_BLOCKS: usize = 600;
 pub(crate) const PREFIX_ROUNDS: usize = 24;
+/// Unchanged strings are followed in functions of up to so many blocks, by the latest facts.
+pub(crate) const MAX_STRING_BLOCKS: usize = 2400;
+pub(crate) const MAX_STRING_FACTS: usize = 16;
 /// The outcomes of `read` stay apart for at most so many blocks.
 pub(crate) const MAX_TESTS_OF_READ: u8 = 4;
 

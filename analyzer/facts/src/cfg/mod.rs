@@ -13,6 +13,7 @@ mod partition;
 mod prefixes;
 mod relevance;
 mod returns;
+mod strings;
 
 use fixedbitset::FixedBitSet;
 use parfix_ir::{BinaryOp, BlockId, Body, Cast, Index, Op, Operand, Terminator, Type, Var};
@@ -26,6 +27,7 @@ pub use fillings::Filling;
 pub use prefixes::{Elements, Prefix, Prefixes};
 pub use relevance::is_tracked;
 pub use returns::find_returning_blocks;
+pub use strings::{StringFact, Strings};
 
 use crate::options::FactOptions;
 
@@ -40,6 +42,7 @@ pub struct Cfg {
     pub calls: Vec<(usize, usize)>,
     pub bounds: Bounds,
     pub prefixes: Prefixes,
+    pub strings: Strings,
     pub assertions: Vec<Assertion>,
     /// The number of positions: one per instruction and terminator.
     pub size: u32,
@@ -154,6 +157,7 @@ impl Cfg {
             calls,
             bounds,
             prefixes: Prefixes::default(),
+            strings: Strings::default(),
             assertions,
             size,
             catches,
@@ -161,6 +165,7 @@ impl Cfg {
             restart_depth,
         };
         cfg.prefixes = Prefixes::new(&cfg, models);
+        cfg.strings = Strings::new(&cfg, models);
         cfg
     }
 

@@ -25,6 +25,7 @@ mod strings;
 mod system;
 mod text;
 mod time;
+mod unchanged;
 mod verifier;
 mod wide;
 

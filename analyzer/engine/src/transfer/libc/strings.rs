@@ -30,6 +30,9 @@ impl Interpreter<'_> {
         {
             total = Size { lo: total.lo.min(most), hi: total.hi.min(most) };
         }
+        if let Some(most) = self.tested_sum(&frame, call.operands[0], call.operands[1]) {
+            total.hi = total.hi.min(most).max(total.lo);
+        }
         let end = held.address.moved(&Offset::range(held.length.lo, held.length.hi, 1));
         self.check_source(&frame, call, &end, from.bytes_read(None));
         if held.length.lo == held.length.hi {

@@ -1,7 +1,7 @@
 //! Strings in memory: checking that they end, what is known of them, and writing them.
 
 use parfix_domains::{
-    Age, Fill, Int, Length, Merge, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
+    Age, Fill, Int, Length, Nullness, Object, ObjectId, Offset, Pointer, Size, Truth,
 };
 use parfix_ir::{BinaryOp, Op, Operand};
 use parfix_libc::{Builtin, Role};
@@ -32,6 +32,18 @@ impl<'a> Interpreter<'a> {
 
     /// Checks that a string ends within its object, or within `limit` bytes, and finds its length.
     pub(super) fn string(
+        &mut self,
+        frame: &mut Frame,
+        address: Address,
+        limit: Option<Length>,
+    ) -> Option<Argument> {
+        match self.is_checked(frame, &address) {
+            true => self.recheck(|this| this.check_string(frame, address, limit)),
+            false => self.check_string(frame, address, limit),
+        }
+    }
+
+    fn check_string(
         &mut self,
         frame: &mut Frame,
         address: Address,
@@ -242,32 +254,6 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Copies between checked addresses. A count that comes from the `strlen` of the source may show
-    /// that the last byte is its terminator.
-    pub(crate) fn copy_counted(
-        &mut self,
-        frame: &mut Frame,
-        (to, from): (&Address, &Address),
-        (source, count): (&Operand, &Operand),
-        length: Length,
-    ) {
-        let (string, skipped) = match self.block.definition(source) {
-            Some(Op::Offset { base, bytes, indices, .. }) if indices.is_empty() => (base, *bytes),
-            _ => (source, 0),
-        };
-        let ends = [(source, 0), (string, skipped)].into_iter().any(|(string, skipped)| {
-            self.in_terms_of_length(count, string) == Some((1, 1 - skipped))
-        });
-        let uncopied = (ends && length.lo == 0).then(|| frame.clone());
-        self.copy_bytes(frame, to, from, length);
-        if ends && length.hi > 0 && !to.pointer.unknown && !self.may_race(frame, &from.pointer) {
-            // Writing a zero where one already is changes nothing but what is known.
-            let last = to.moved(&Offset::range(length.lo.max(1) - 1, length.hi - 1, 1));
-            self.write_scalar(frame, &last, 1, Int::constant(8, 0).into());
-            uncopied.into_iter().for_each(|uncopied| frame.merge(&uncopied, Merge::Join));
-        }
-    }
-
     /// Writes any string of `length` at a checked address: for certain, or perhaps.
     pub(super) fn write_text(&self, frame: &mut Frame, to: &Address, length: Size, certain: bool) {
         self.write_string(frame, to, length, Fill::ANY, certain);
@@ -283,7 +269,7 @@ impl<'a> Interpreter<'a> {
     ) {
         if length.hi >= 0 {
             self.write(frame, to, length.lo + 1, |object, spot| {
-                let hi = length.hi.min(object.size.hi - spot.at.lo() - 1);
+                let hi = length.hi.min((object.size.hi - spot.at.lo()).min(spot.limit) - 1);
                 let length = Size { lo: length.lo, hi };
                 object.write_string(&spot.at, length, characters, spot.strong && certain);
             });
