@@ -33,7 +33,7 @@ int main(void) {
     int *flat = &grid[0][0];
     for (int i = 0; i < 12; i++)
         flat[i] = i; // expect: buffer-overflow safe
-    struct text *text = malloc(sizeof *text + 8);
+    struct text *text = malloc(sizeof *text + 6);
     if (text)
         strcpy(text->letters, "stretch"); // expect: buffer-overflow safe
     return 0;

@@ -14,9 +14,12 @@ impl Input {
     /// The text of the program's arguments and environment, which can be read again and again.
     pub const TEXT: Input = Input { name: NonZeroU8::MAX, holes: 0 };
 
+    /// Whatever has decided which of a few constants a function of the program returns.
+    pub const RESULT: Input = Input { name: NonZeroU8::new(254).unwrap(), holes: 0 };
+
     /// The input that `number` stands for.
     pub fn new(number: usize) -> Input {
-        Input { name: NonZeroU8::MIN.saturating_add((number % 254) as u8), holes: 0 }
+        Input { name: NonZeroU8::MIN.saturating_add((number % 253) as u8), holes: 0 }
     }
 
     /// Whether the two may be one input.

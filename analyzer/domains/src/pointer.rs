@@ -1,6 +1,6 @@
 //! Pointers, as a set of objects, an offset and nullness.
 
-use crate::{Member, Merge, ObjectId, Offset, Targets, Truth};
+use crate::{Member, Merge, ObjectId, Offset, Places, Targets, Truth};
 
 /// Whether a pointer may be null.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +20,8 @@ pub struct Pointer {
     pub targets: Targets,
     /// The offset into them. Any, if `unknown`.
     pub offset: Offset,
+    /// The fewer offsets that it may have in some of them.
+    pub places: Places,
     /// How many bytes from the address are known to lie in its object. This holds of each member, so
     /// it proves accesses where sizes and offsets vary together or are unknown.
     pub valid: u32,
@@ -45,6 +47,7 @@ impl Pointer {
     pub const NULL: Pointer = Pointer {
         targets: Targets::EMPTY,
         offset: Offset::ZERO,
+        places: Places::NONE,
         valid: u32::MAX,
         member: None,
         wraps: false,
@@ -139,6 +142,7 @@ impl Pointer {
         }
         if !self.unknown {
             self.offset = self.offset.plus(delta);
+            self.places = self.places.moved(delta);
         }
         self.member = self.member.map(|member| member.moved(delta));
         let stays_above_start = delta.lo() >= 0 || self.offset.lo() >= 0;
@@ -184,8 +188,10 @@ impl Pointer {
             // The steps that matter: a byte of a string, an element of `argv`, and the one after.
             valid = [16, 8, 4, 2, 1].into_iter().find(|&step| step <= valid).unwrap_or(0);
         }
+        let offset = self.offset.merge(&new.offset, merge);
         let merged = Pointer {
-            offset: self.offset.merge(&new.offset, merge),
+            offset,
+            places: Places::merge(self, new, &offset, merge),
             valid,
             member: Member::merge(self, new, merge),
             fresh: self.fresh && new.fresh && self.targets == new.targets,

@@ -1,14 +1,12 @@
 //! Names of objects, and sets of them in one word.
 
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::LazyLock;
+use std::hash::{Hash, Hasher};
 
-use dashmap::DashMap;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::SiteMask;
+use crate::intern::Interner;
 
 /// Which of the objects of one allocation site a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,24 +68,12 @@ impl fmt::Debug for ObjectId {
 }
 
 /// A set of objects: none, one, or the number of an interned set.
-///
-/// Interning makes values `Copy`, so that no reference count moves between cores. Which number a set
-/// gets depends on timing, but nothing can see it: equal sets have equal numbers, and hashing reads
-/// the contents.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Targets(ObjectId);
 
 const INTERNED: u32 = 1 << 31;
 
-struct Set {
-    members: &'static [ObjectId],
-    hash: u64,
-    mask: SiteMask,
-}
-
-static SETS: boxcar::Vec<Set> = boxcar::Vec::new();
-static NUMBERS: LazyLock<DashMap<&'static [ObjectId], u32, FxBuildHasher>> =
-    LazyLock::new(DashMap::default);
+static SETS: Interner<ObjectId, SiteMask> = Interner::new();
 
 impl Targets {
     /// No object.
@@ -106,11 +92,12 @@ impl Targets {
         let mut objects: SmallVec<[ObjectId; 32]> = objects.into_iter().collect();
         objects.sort_unstable();
         objects.dedup();
+        let mask = |members: &[ObjectId]| members.iter().copied().map(SiteMask::of).collect();
         match objects[..] {
             [] => Some(Targets::EMPTY),
             [object] => Some(Targets(object)),
             _ if objects.len() > Targets::LIMIT => None,
-            _ => Some(Targets(ObjectId(INTERNED | intern(&objects)))),
+            _ => Some(Targets(ObjectId(INTERNED | SETS.intern(&objects, mask)))),
         }
     }
 
@@ -120,7 +107,7 @@ impl Targets {
         match self.0.0 {
             ..INTERNED => std::slice::from_ref(&self.0),
             u32::MAX => &[],
-            number => SETS[(number ^ INTERNED) as usize].members,
+            number => SETS.get(number ^ INTERNED).items,
         }
     }
 
@@ -130,7 +117,7 @@ impl Targets {
         match self.0.0 {
             ..INTERNED => SiteMask::of(self.0),
             u32::MAX => SiteMask::default(),
-            number => SETS[(number ^ INTERNED) as usize].mask,
+            number => SETS.get(number ^ INTERNED).extra,
         }
     }
 
@@ -174,21 +161,11 @@ impl Targets {
     }
 }
 
-fn intern(objects: &[ObjectId]) -> u32 {
-    if let Some(number) = NUMBERS.get(objects) {
-        return *number;
-    }
-    let members: &'static [ObjectId] = Vec::leak(objects.to_vec());
-    let hash = FxBuildHasher.hash_one(members);
-    let mask = members.iter().copied().map(SiteMask::of).collect();
-    *NUMBERS.entry(members).or_insert_with(|| SETS.push(Set { members, hash, mask }) as u32)
-}
-
 impl Hash for Targets {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0.0 {
             word @ (..INTERNED | u32::MAX) => state.write_u32(word),
-            number => state.write_u64(SETS[(number ^ INTERNED) as usize].hash),
+            number => state.write_u64(SETS.get(number ^ INTERNED).hash),
         }
     }
 }

@@ -56,3 +56,6 @@ pub(crate) const MAX_SET: usize = 160;
 /// another; and how much copying may go on before no more of each kind is copied.
 pub(crate) const MAX_COPIED_SIZE: [u32; 2] = [200, 150];
 pub(crate) const COPYING_ALLOWANCE: [u32; 2] = [60_000, 3_000];
+
+/// An allocation in a loop of at most so many rounds has a site for each.
+pub(crate) const MAX_ROW_SITES: u32 = 12;

@@ -28,6 +28,9 @@ pub struct CallSite {
     pub may_leave: bool,
     /// The site of what a library function called here allocates.
     pub heap: Option<SiteId>,
+    /// How many more sites follow that one. In a short loop each round gets its own, so that the
+    /// rows of a small table stay apart.
+    pub spare_sites: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

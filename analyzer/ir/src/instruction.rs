@@ -38,8 +38,16 @@ pub struct Instruction {
 pub enum Op {
     /// Copies a value, initialised or not.
     Assign { to: Var, value: Operand },
-    /// Integer arithmetic that wraps around.
-    Binary { to: Var, op: BinaryOp, left: Operand, right: Operand, overflow: Overflow },
+    /// Integer arithmetic that wraps around. Of a `Sub`, an earlier test may have shown the `order`
+    /// of the operands: that `left` is greater, or greater or equal.
+    Binary {
+        to: Var,
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+        overflow: Overflow,
+        order: Option<Predicate>,
+    },
     /// Whether `Add`, `Sub` or `Mul` would leave the signed or unsigned range, as an `i1`.
     Overflows { to: Var, op: BinaryOp, signed: bool, left: Operand, right: Operand },
     /// Compares integers or pointers.

@@ -98,13 +98,15 @@ impl Path {
         // An array of 0 or 1 asks for extra room. Clang may put padding after it.
         let is_short = matches!(ty.parts(), Some(Parts::Array(..=1, _)));
         let is_last = after.is_empty() || is_short && matches!(after, [(_, ty)] if is_bytes(ty));
+        let is_flexible = is_short && is_last && !(self.end.is_inner && layout.size(ty) > 0);
         let is_inner = self.end.is_inner || !is_last;
         let (size, is_member_array) =
             (layout.size(ty), matches!(ty.parts(), Some(Parts::Array(..))));
         self.end =
             Position { size, is_inner, is_field: true, is_member_array, ..Position::default() };
         match ty.parts() {
-            Some(Parts::Array(..)) if is_short && is_last => self.enter(MemberKind::Flexible),
+            Some(Parts::Array(..)) if is_flexible => self.enter(MemberKind::Flexible),
+            Some(Parts::Array(..)) if is_short && is_last => self.enter(MemberKind::Last),
             Some(Parts::Array(..)) if is_inner => self.enter(MemberKind::Array),
             Some(Parts::Array(..)) => self.enter(MemberKind::Last),
             // A pointer to it will not show that its last array has no room to spare.

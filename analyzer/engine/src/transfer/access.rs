@@ -172,13 +172,13 @@ impl<'a> Interpreter<'a> {
         }
         let (mut culprit, mut last, mut smallest) = (None, -1, i64::MAX);
         passed.targets = pointer.targets.filter(|id| {
-            let size = self.size_of(frame, id);
+            let (size, offset) = (self.size_of(frame, id), pointer.offset_in(id));
             let fits = known_to_fit
                 || id != LibcObject::Hardware.id()
-                    && pointer.offset.lo() >= 0
-                    && pointer.offset.hi() + bytes.hi <= size.lo;
-            culprit = culprit.or((!fits).then_some((id, size)));
-            let possible = pointer.offset.within(0, size.hi - least).is_some();
+                    && offset.lo() >= 0
+                    && offset.hi() + bytes.hi <= size.lo;
+            culprit = culprit.or((!fits).then_some((id, size, offset)));
+            let possible = offset.within(0, size.hi - least).is_some();
             if possible {
                 (last, smallest) = (last.max(size.hi - least), smallest.min(size.lo));
             }
@@ -186,10 +186,10 @@ impl<'a> Interpreter<'a> {
         });
         let fits = Truth { may_hold: passed.has_address(), may_fail: culprit.is_some() };
         let detail = || {
-            culprit.map_or(Detail::Plain, |(object, size)| Detail::Bounds {
+            culprit.map_or(Detail::Plain, |(object, size, offset)| Detail::Bounds {
                 object,
                 size,
-                offset: pointer.offset,
+                offset,
                 bytes,
             })
         };

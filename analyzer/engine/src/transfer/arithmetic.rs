@@ -3,7 +3,7 @@
 use parfix_domains::{
     Age, Arithmetic, Float, Int, Nullness, Offset, Pointer, Scalar, Sign, Truth, Value,
 };
-use parfix_ir::{BinaryOp, Cast, Fault, FloatOp, Op, Operand, Overflow, Type};
+use parfix_ir::{BinaryOp, Cast, Fault, FloatOp, Op, Operand, Overflow, Predicate, Type};
 use parfix_libc::LibcObject;
 
 use super::{Frame, Interpreter};
@@ -76,6 +76,30 @@ impl Interpreter<'_> {
             }
         }
         result
+    }
+
+    /// Narrows the difference of two numbers that are known to be in this order.
+    pub(super) fn ordered_difference(
+        &self,
+        frame: &Frame,
+        difference: Value,
+        (left, right): (&Operand, &Operand),
+        order: Predicate,
+    ) -> Value {
+        use Predicate::{SignedGreater, SignedGreaterOrEqual, UnsignedGreater};
+        let bits = self.bits_of(left);
+        let (x, y) = (self.value(frame, left).to_int(bits), self.value(frame, right).to_int(bits));
+        let (int, least) =
+            (difference.to_int(bits), matches!(order, SignedGreater | UnsignedGreater));
+        let narrowed = match order {
+            _ if bits > 64 || matches!(difference.scalar, Scalar::Pointer(_)) => None,
+            // The true difference is not negative, so it fits the unsigned range.
+            SignedGreater | SignedGreaterOrEqual => {
+                int.within_unsigned(least.into(), (x.signed().1 - y.signed().0).max(0) as u128)
+            }
+            _ => int.within_unsigned(least.into(), x.unsigned().1.saturating_sub(y.unsigned().0)),
+        };
+        narrowed.map_or(difference, |int| Value { scalar: Value::from(int).scalar, ..difference })
     }
 
     /// `low + (high - low) / n` lies between `low` and `high`, which intervals alone cannot see.

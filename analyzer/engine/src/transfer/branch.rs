@@ -114,6 +114,7 @@ impl Interpreter<'_> {
         let fork = match input {
             _ if ways.len() < 2 => Fork::Decided,
             Some(input) if input.is(Input::TEXT) => Fork::Reread,
+            Some(input) if input.is(Input::RESULT) => Fork::Returned,
             Some(_) => Fork::Chosen,
             None => Fork::Guessed,
         };

@@ -1,8 +1,8 @@
 //! Reading and writing scalars.
 
 use parfix_domains::{
-    Age, Fill, Input, Length, Nullness, Object, Offset, Pointer, Scalar, Sign, Size, Store, Truth,
-    Value,
+    Age, Fill, Input, Length, Nullness, Object, ObjectId, Offset, Pointer, Scalar, Sign, Size,
+    Store, Truth, Value,
 };
 use parfix_facts::NodeId;
 use parfix_ir::{Access, Operand, Type};
@@ -29,10 +29,10 @@ pub(crate) struct Spot {
 impl Spot {
     /// Where `pointer` leads in an object of `size`, if `least` bytes fit there.
     #[inline]
-    fn new(pointer: &Pointer, size: Size, least: i64) -> Option<Spot> {
+    fn new(pointer: &Pointer, id: ObjectId, size: Size, least: i64) -> Option<Spot> {
         pointer.fits_member(Size { lo: least, hi: least }).may_hold.then_some(())?;
         Some(Spot {
-            at: pointer.offset.within(0, size.hi - least.max(1))?,
+            at: pointer.offset_in(id).within(0, size.hi - least.max(1))?,
             strong: pointer.targets.only().is_some_and(|id| id.age() == Age::Recent)
                 && pointer.null == Nullness::Never,
             bytes_left: pointer.valid.into(),
@@ -198,7 +198,8 @@ impl Interpreter<'_> {
         let mut all = Value::BOTTOM;
         for &id in pointer.targets.as_slice() {
             let Some(object) = self.object(frame, id) else { return Value::ANY };
-            let Some(at) = pointer.offset.within(0, object.size.hi - i64::from(bytes)) else {
+            let Some(at) = pointer.offset_in(id).within(0, object.size.hi - i64::from(bytes))
+            else {
                 continue;
             };
             let mut value = match self.facts.site(id.site()).fixed {
@@ -226,7 +227,7 @@ impl Interpreter<'_> {
                 self.note_store(
                     frame,
                     id,
-                    Store::scalar(pointer.offset, bytes, value, pointer.valid.into()),
+                    Store::scalar(pointer.offset_in(id), bytes, value, pointer.valid.into()),
                 );
             }
         }
@@ -246,7 +247,7 @@ impl Interpreter<'_> {
         for &id in address.pointer.targets.as_slice() {
             let size = self.size_of(frame, id);
             let spot =
-                Spot::new(&address.pointer, size, least).filter(|_| self.is_noted(frame, id));
+                Spot::new(&address.pointer, id, size, least).filter(|_| self.is_noted(frame, id));
             if let Some(spot) = spot {
                 let change = |blank: &mut Object| change(blank, &Spot { strong: true, ..spot });
                 for store in Store::all_of(size, self.facts.big_endian(), change) {
@@ -279,7 +280,8 @@ impl Interpreter<'_> {
         });
         for &id in pointer.targets.as_slice() {
             let objects = &mut frame.memory.objects;
-            if let Some(spot) = objects.get(id).and_then(|o| Spot::new(pointer, o.size, least)) {
+            if let Some(spot) = objects.get(id).and_then(|o| Spot::new(pointer, id, o.size, least))
+            {
                 objects.update(id, |object| change(object, &spot));
             }
         }

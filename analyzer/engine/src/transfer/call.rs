@@ -5,6 +5,7 @@ use parfix_facts::{CallSite, CallStep, Callee, Footprint, SiteKind};
 use parfix_ir::{Call, FunctionId, Op, Operand, Terminator, Type};
 use smallvec::{SmallVec, smallvec};
 
+use super::forks::mark_results;
 use super::{Address, Frame, Interpreter};
 use crate::check::Check;
 use crate::state::{Values, memory};
@@ -148,7 +149,7 @@ impl<'a> Interpreter<'a> {
                 }
             }
         }
-        if let Some(site) = site.heap {
+        for site in site.heap.into_iter().flat_map(|first| first..=first + site.spare_sites) {
             split_off_failure(&mut outcomes, ObjectId::new(site, Age::Recent), step.decides);
         }
         // A call that fits no function has been reported. It is taken to do nothing.
@@ -177,6 +178,7 @@ impl<'a> Interpreter<'a> {
                 &values,
                 step.decides,
             ));
+            mark_results(&mut outcomes);
         }
         Some(outcomes)
     }

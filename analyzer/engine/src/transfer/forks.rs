@@ -149,6 +149,16 @@ impl<'a> Interpreter<'a> {
     }
 }
 
+/// Marks the results of a call that returns in several ways, for a test that comes after their join.
+/// Only these three join without a gap.
+pub(super) fn mark_results(outcomes: &mut Outcomes) {
+    let is_code = |result: &&mut Value| matches!(result.scalar, Scalar::Int(int) if matches!(int.as_constant(), Some(-1..=1)));
+    if outcomes.len() > 1 {
+        let results = outcomes.iter_mut().flat_map(|outcome| outcome.results.first_mut());
+        results.filter(is_code).for_each(|result| result.input = Some(Input::RESULT));
+    }
+}
+
 fn is_constant(value: &Value) -> bool {
     match &value.scalar {
         Scalar::Int(int) => int.as_constant().is_some(),

@@ -31,7 +31,7 @@ impl<'a> Interpreter<'a> {
             let is_whole =
                 pointer.offset == Offset::ZERO && pointer.targets.as_slice().iter().all(is_object);
             let size = match member.kind {
-                MemberKind::Last if !self.has_room(&pointer, member) => member.size,
+                MemberKind::Last if !self.has_room(frame, &pointer, member) => member.size,
                 MemberKind::Last | MemberKind::Flexible => Member::OPEN,
                 MemberKind::Array | MemberKind::Struct => member.size,
             };
@@ -44,15 +44,15 @@ impl<'a> Interpreter<'a> {
 
     /// Whether the last array of a struct, which starts at `pointer`, may be longer than its type.
     /// It is not if the struct is declared, lies in another, or is one of many in an array.
-    fn has_room(&self, pointer: &Pointer, member: &parfix_ir::Member) -> bool {
+    fn has_room(&self, frame: &Frame, pointer: &Pointer, member: &parfix_ir::Member) -> bool {
         let end = member.bytes + i64::from(member.size);
-        let is_later_element = pointer
-            .offset
-            .as_exact()
-            .is_some_and(|at| end > 0 && at > end && (at - member.bytes) % end == 0);
+        let is_element = |&id: &ObjectId| {
+            let (size, start) = (self.size_of(frame, id), pointer.offset.lo() - member.bytes);
+            end > 0 && start % end == 0 && (start > 0 || size.lo == size.hi && size.lo % end == 0)
+        };
         pointer.member.is_none_or(|outer| outer.size().hi > Size::MAX)
             && pointer.offset.stride() <= member.size.into()
-            && !is_later_element
+            && !pointer.targets.as_slice().iter().any(is_element)
             && !self.is_declared(pointer)
     }
 
@@ -100,7 +100,9 @@ impl<'a> Interpreter<'a> {
         Some(match holds.may_hold {
             true if bytes.lo == 0 => pointer,
             true => pointer.within_member(bytes.lo),
-            false if offset.as_exact().is_some() => Pointer { member: None, ..pointer },
+            false if address.pointer.offset.as_exact().is_some() => {
+                Pointer { member: None, ..pointer }
+            }
             // This is the far end of a loop, which would otherwise wreck the fields after the array.
             false => pointer,
         })

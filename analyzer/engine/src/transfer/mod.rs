@@ -190,8 +190,11 @@ impl Interpreter<'_> {
     fn execute(&mut self, frame: &mut Frame, op: &Op) -> Option<()> {
         let result = match op {
             Op::Assign { value, .. } => self.value(frame, value),
-            Op::Binary { op, left, right, overflow, .. } => {
-                self.binary(frame, *op, left, right, *overflow)?
+            Op::Binary { op, left, right, overflow, order, .. } => {
+                let result = self.binary(frame, *op, left, right, *overflow)?;
+                order.map_or(result, |order| {
+                    self.ordered_difference(frame, result, (left, right), order)
+                })
             }
             Op::Overflows { op, signed, left, right, .. } => {
                 self.overflows(frame, *op, *signed, left, right)
@@ -211,7 +214,12 @@ impl Interpreter<'_> {
             Op::Load { address, access, known, .. } => {
                 self.load(frame, address, *access, known.as_ref())?
             }
-            Op::Unknown { .. } => Value::ANY,
+            Op::Unknown { inputs, .. } => {
+                let has_garbage =
+                    inputs.iter().any(|input| self.value(frame, input).uninitialized != 0);
+                let bits = if has_garbage { self.facts.bits(self.result_type(frame)) } else { 0 };
+                Value::ANY.with_garbage(Value::all_bits(bits))
+            }
             Op::Lane { index, lanes } => return self.check_lane(frame, index, *lanes),
             Op::Fault(fault) => return self.fault(*fault),
             writing => return self.execute_writing(frame, writing),

@@ -34,7 +34,7 @@ pub enum Fork {
     Chosen,
     /// Input chooses that the program may have tested before: an argument or its environment.
     Reread,
-    /// Each outcome of the block's last call takes its own.
+    /// The way in which a call has returned decides.
     Returned,
     /// Executions that were kept apart before the block each take their own.
     Inherited,

@@ -8,7 +8,9 @@ use parfix_libc::{
 
 use super::calls::OpenCall;
 use super::{Builder, Touch};
+use crate::cfg::Limit;
 use crate::ids::SiteId;
+use crate::limits::MAX_ROW_SITES;
 use crate::sets::NodeId;
 use crate::sites::{Site, SiteKind};
 
@@ -366,17 +368,40 @@ impl<'a> Builder<'a> {
         });
     }
 
-    /// The set of the one heap site of a call.
+    /// The constant that the loop around a call counts to, if that is small.
+    fn rounds_around(&self, call: &OpenCall) -> Option<u32> {
+        let cfg = self.cfgs[self.out.routines[call.routine].function.index()].as_ref()?;
+        cfg.bounds.counters_of(cfg.order.head(call.block)?).iter().find_map(|counter| match counter
+            .limit
+        {
+            Limit::Constant(limit) => {
+                u32::try_from(limit).ok().filter(|n| (2..=MAX_ROW_SITES).contains(n))
+            }
+            Limit::Variable(_) => None,
+        })
+    }
+
+    /// The set of the heap sites of a call.
     fn heap_site(&mut self, call: &OpenCall, model: &Model) -> NodeId {
-        let sites = &mut self.out.sites;
-        let site =
-            *self.out.routines[call.routine].calls[call.number].heap.get_or_insert_with(|| {
-                sites.push(Site::new(SiteKind::Heap(call.routine, call.number)));
-                sites.len() as SiteId - 1
-            });
-        sites[site as usize].starts_as_garbage |= matches!(model.success, Returns::New(_, false))
-            || matches!(model.builtin, Some(Builtin::AllocateInto | Builtin::GetLine));
-        let set = self.out.graph.address(site);
+        let spare_sites = self.rounds_around(call).map_or(0, |rounds| rounds - 1);
+        let (sites, site) =
+            (&mut self.out.sites, &mut self.out.routines[call.routine].calls[call.number]);
+        site.spare_sites = spare_sites;
+        let first = *site.heap.get_or_insert_with(|| {
+            let first = sites.len() as SiteId;
+            sites.extend(
+                (0..=spare_sites).map(|_| Site::new(SiteKind::Heap(call.routine, call.number))),
+            );
+            first
+        });
+        let mut set = NodeId::EMPTY;
+        for site in first..=first + spare_sites {
+            sites[site as usize].starts_as_garbage |=
+                matches!(model.success, Returns::New(_, false))
+                    || matches!(model.builtin, Some(Builtin::AllocateInto | Builtin::GetLine));
+            let address = self.out.graph.address(site);
+            set = self.out.graph.union(set, address);
+        }
         self.note(call.routine, call.block, Touch::Allocate, set);
         set
     }

@@ -124,11 +124,19 @@ impl<'j> Judge<'j> {
             forks[block] = fork;
         }
         if forks.contains(&Fork::Returned) {
-            for block in self.guessing_calls(record, depth) {
-                if forks[block] == Fork::Returned {
-                    forks[block] = Fork::Guessed;
-                }
-            }
+            // A fork without a call of its own tests the result of one of the others.
+            let has_call =
+                |block: usize| record.calls.iter().any(|call| cfg.block_at(call.0) == block);
+            let guessing: Vec<usize> = self.guessing_calls(record, depth).collect();
+            let (direct, later): (Vec<usize>, Vec<usize>) = (0..forks.len())
+                .filter(|&block| forks[block] == Fork::Returned)
+                .partition(|&block| has_call(block));
+            let is_sure =
+                !direct.is_empty() && direct.iter().all(|block| !guessing.contains(block));
+            let guessed = direct.iter().filter(|block| guessing.contains(block));
+            guessed
+                .chain(later.iter().filter(|_| !is_sure))
+                .for_each(|&block| forks[block] = Fork::Guessed);
         }
         // Executions that were kept apart may owe that to any guess that can come before.
         if forks.contains(&Fork::Inherited) {

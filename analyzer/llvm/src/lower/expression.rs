@@ -9,6 +9,7 @@ use crate::error::{Parsed, fail};
 use crate::path::Position;
 use crate::syntax::expression::{Expression, Flags, Operator, member};
 use crate::syntax::types::{Parts, Ty};
+use crate::syntax::value::Value;
 
 impl<'a> Builder<'a, '_> {
     /// The result, and where it leads if it is an address in a type.
@@ -18,7 +19,7 @@ impl<'a> Builder<'a, '_> {
         at: usize,
         constant: bool,
     ) -> Parsed<(Operands, Option<Position>)> {
-        use BinaryOp::{SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
+        use BinaryOp::*;
         let inputs = self.lower_all(&expression.operands)?;
         let result = self.layout.scalar(&expression.ty);
         let opaque = |ty| matches!(ty, Type::Opaque(_));
@@ -53,6 +54,16 @@ impl<'a> Builder<'a, '_> {
                 if !modelled =>
             {
                 let what = "a division of vectors or of integers over 128 bits".into();
+                Some(self.opaque(&expression.ty, inputs[..].into(), what))
+            }
+            (Operator::Binary(ShiftLeft | LogicalShiftRight | ArithmeticShiftRight), _)
+                if !modelled && matches!(expression.operands[1].value, Value::Local(_)) =>
+            {
+                let what = "a shift of vectors or of integers over 128 bits".into();
+                Some(self.opaque(&expression.ty, inputs[..].into(), what))
+            }
+            (Operator::Cast(Cast::FloatToSigned | Cast::FloatToUnsigned), _) if !modelled => {
+                let what = "a conversion of vectors to integers".into();
                 Some(self.opaque(&expression.ty, inputs[..].into(), what))
             }
             _ if !modelled => Some(self.unknown(&expression.ty, &inputs)),
@@ -166,7 +177,7 @@ impl<'a> Builder<'a, '_> {
         {
             (op, right) = (BinaryOp::Sub, Operand::int(bits, 1));
         }
-        self.compute(ty, |to| Op::Binary { to, op, left, right, overflow })
+        self.compute(ty, |to| Op::Binary { to, op, left, right, overflow, order: None })
     }
 
     /// Clang converts the sides of a difference of pointers together, at the place of the operator.

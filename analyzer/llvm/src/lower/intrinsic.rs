@@ -123,8 +123,9 @@ impl<'a> Builder<'a, '_> {
     ) -> Option<Operands> {
         use Type::{Float, Int, Pointer};
         let mut value = Operands::new();
-        let binary =
-            |op, left, right, overflow| move |to| Op::Binary { to, op, left, right, overflow };
+        let binary = |op, left, right, overflow| {
+            move |to| Op::Binary { to, op, left, right, overflow, order: None }
+        };
         match (intrinsic, types, inputs) {
             (Intrinsic::Nothing, ..) => {
                 value.extend(self.layout.leaves(ty).iter().map(|leaf| Operand::Unknown(leaf.1)));

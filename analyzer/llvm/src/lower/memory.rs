@@ -189,7 +189,7 @@ impl Builder<'_, '_> {
         let mut results = self.read(&ty, address, align, sharing);
         let (old, scalar, flag) = (results[0], self.type_of(given), Type::Int(1));
         let binary = |op, left, right| {
-            move |to| Op::Binary { to, op, left, right, overflow: Overflow::Ignored }
+            move |to| Op::Binary { to, op, left, right, overflow: Overflow::Ignored, order: None }
         };
         let op = match update {
             b"add" => Some(BinaryOp::Add),

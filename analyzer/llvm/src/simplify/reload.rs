@@ -2,14 +2,15 @@
 //!
 //! `if (a[i]) use(a[i])` loads twice. The test cannot refine an element that is one of many, but it
 //! refines the first load's variable, which the second load then names as `known`. Likewise, a sum
-//! that is computed again after its test takes the value that was tested.
+//! that is computed again after its test takes the value that was tested, and a difference learns
+//! which of its operands a test has shown to be the greater.
 
-use parfix_ir::{Access, Instruction, Op, Operand, Type, Var};
+use parfix_ir::{Access, BinaryOp, Instruction, Op, Operand, Predicate, Terminator, Type, Var};
 
 use super::{Draft, MARK, is_mark};
 
 /// How many of the latest facts are kept.
-const MAX_FACTS: usize = 24;
+const MAX_FACTS: usize = 32;
 
 /// An operation whose result is at hand.
 #[derive(Clone)]
@@ -22,6 +23,8 @@ struct Fact {
     latest: Operand,
     /// Whether a comparison has read the result.
     is_tested: bool,
+    /// For a comparison that a branch has followed, its outcome.
+    holds: Option<bool>,
 }
 
 #[derive(Clone, Default)]
@@ -34,8 +37,7 @@ impl Facts {
     }
 
     fn load(&self, address: Operand, access: Access) -> Option<Op> {
-        // A test of a named place refines that place itself.
-        (!access.volatile && address.var().is_some()).then(|| Op::Load {
+        (!access.volatile).then(|| Op::Load {
             to: MARK,
             address: self.first_name(address),
             access: Access { align: 1, ..access },
@@ -47,7 +49,7 @@ impl Facts {
     fn key(&self, op: &Op) -> Option<Op> {
         match *op {
             Op::Load { address, access, .. } => self.load(address, access),
-            Op::Offset { .. } | Op::Cast { .. } | Op::Binary { .. } => {
+            Op::Offset { .. } | Op::Cast { .. } | Op::Binary { .. } | Op::Compare { .. } => {
                 let mut key = op.clone();
                 key.results_mut()[0] = MARK;
                 key.operands_mut(|operand| *operand = self.first_name(*operand));
@@ -55,6 +57,42 @@ impl Facts {
             }
             _ => None,
         }
+    }
+
+    /// That `left` is greater than `right`, or greater or equal, if a branch has shown it.
+    fn order(&self, left: Operand, right: Operand) -> Option<Predicate> {
+        use Predicate::*;
+        self.0.iter().rev().find_map(|fact| {
+            let Op::Compare { predicate, left: a, right: b, .. } = fact.op else { return None };
+            let (greater, or_equal) = match predicate {
+                Equal | NotEqual => return None,
+                SignedLess | SignedLessOrEqual | SignedGreater | SignedGreaterOrEqual => {
+                    (SignedGreater, SignedGreaterOrEqual)
+                }
+                _ => (UnsignedGreater, UnsignedGreaterOrEqual),
+            };
+            let (holds, is_strict) = (
+                fact.holds?,
+                matches!(predicate, SignedLess | SignedGreater | UnsignedLess | UnsignedGreater),
+            );
+            let sides = if (predicate == greater || predicate == or_equal) == holds {
+                (a, b)
+            } else {
+                (b, a)
+            };
+            (sides == (left, right)).then_some(if is_strict == holds { greater } else { or_equal })
+        })
+    }
+
+    /// The same after a branch on `condition`.
+    fn assuming(&self, condition: Option<(Operand, bool)>) -> Facts {
+        let mut facts = self.clone();
+        if let Some((condition, holds)) = condition
+            && let Some(fact) = facts.0.iter_mut().rfind(|fact| fact.latest == condition)
+        {
+            fact.holds = Some(holds);
+        }
+        facts
     }
 
     fn forget(&mut self, var: Var) {
@@ -84,7 +122,8 @@ impl Facts {
             let (ty, latest) = (type_of(to), Operand::Var(to));
             let found = self.0.iter().position(|fact| fact.ty == ty && fact.op == key);
             let earlier = found.map(|position| self.0.remove(position));
-            if let Op::Load { known, .. } = op {
+            // A test of a named place refines that place itself.
+            if let Op::Load { known, address: Operand::Var(_), .. } = op {
                 *known = earlier.as_ref().map(|fact| fact.latest);
             }
             let is_tested = earlier.as_ref().is_some_and(|fact| fact.is_tested);
@@ -92,12 +131,21 @@ impl Facts {
                 tested = earlier.as_ref().map(|fact| fact.latest).filter(|&other| other != latest);
             }
             let first = earlier.map(|fact| fact.first).filter(|&first| first != latest);
-            Fact { op: key, ty, first: first.unwrap_or(latest), latest, is_tested }
+            Fact { op: key, ty, first: first.unwrap_or(latest), latest, is_tested, holds: None }
         });
         if let Op::Store { address, value: value @ Operand::Var(var), access } = *op {
-            let fact =
-                |op| Fact { op, ty: type_of(var), first: value, latest: value, is_tested: false };
+            let fact = |op| Fact {
+                op,
+                ty: type_of(var),
+                first: value,
+                latest: value,
+                is_tested: false,
+                holds: None,
+            };
             new = self.load(address, access).map(fact);
+        }
+        if let Op::Binary { op: BinaryOp::Sub, left, right, order, .. } = op {
+            *order = self.order(self.first_name(*left), self.first_name(*right));
         }
         if may_write(op) {
             self.0.retain(|fact| !matches!(fact.op, Op::Load { .. }));
@@ -160,9 +208,16 @@ impl Draft {
                 }
             }
             copies.into_iter().rev().for_each(|(at, copy)| block.instructions.insert(at, copy));
+            let branch = match block.terminator {
+                Terminator::Branch { condition, then, .. } => Some((condition, then)),
+                _ => None,
+            };
             block.terminator.successors_mut(|to| {
                 if predecessors[to.index()] == 1 {
-                    work.push((to.index(), facts.clone()));
+                    work.push((
+                        to.index(),
+                        facts.assuming(branch.map(|(condition, then)| (condition, then == *to))),
+                    ));
                 }
             });
         }

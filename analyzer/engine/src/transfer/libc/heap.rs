@@ -24,7 +24,11 @@ impl Interpreter<'_> {
     /// Makes `object` at the heap site of the call at hand. A call that fails makes it too, with no
     /// pointer to it, so that success and failure can share one state.
     pub(super) fn allocate(&self, frame: &mut Frame, object: Object) -> Pointer {
-        let Some(site) = self.call_site().heap else { return Pointer::TOP };
+        let Some(first) = self.call_site().heap else { return Pointer::TOP };
+        let last = first + self.call_site().spare_sites;
+        let is_unused =
+            |&site: &u32| frame.memory.objects.get(ObjectId::new(site, Age::Recent)).is_none();
+        let site = (first..last).find(is_unused).unwrap_or(last);
         let size = object.size.lo as u64;
         Pointer::to(frame.memory.allocate(self.facts, site, object, &mut frame.registers), 0, size)
     }

@@ -67,7 +67,7 @@ impl<'a> Interpreter<'a> {
             add(ANY_LENGTH, Truth { may_hold: true, may_fail: !pointer.literal && !bounded });
         }
         for &id in pointer.targets.as_slice() {
-            if let Some(text) = self.literal(id, &pointer.offset) {
+            if let Some(text) = self.literal(id, &pointer.offset_in(id)) {
                 add(Size::exact(text.len() as u64), Truth::of(true));
                 continue;
             }
@@ -75,7 +75,7 @@ impl<'a> Interpreter<'a> {
                 add(ANY_LENGTH, Truth::UNKNOWN);
                 continue;
             };
-            let Some(at) = pointer.offset.within(0, object.size.hi - 1) else { continue };
+            let Some(at) = pointer.offset_in(id).within(0, object.size.hi - 1) else { continue };
             let string = object.string_length(&at);
             let may_fail =
                 string.terminated.may_fail && !bounded && at.hi() + limit.hi > object.size.lo;
