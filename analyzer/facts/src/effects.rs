@@ -284,7 +284,7 @@ impl Effects {
                 garbage: site.takes_garbage || site.starts_as_garbage,
                 dead: match site.kind {
                     SiteKind::Heap(..) => self.all.freed.contains(number),
-                    _ => site.is_local() && site.outlives,
+                    _ => (site.is_local() || site.is_thread_local) && site.outlives,
                 },
             }
         };

@@ -34,6 +34,8 @@ pub struct Site {
     pub takes_garbage: bool,
     /// Whether its objects start uninitialised.
     pub starts_as_garbage: bool,
+    /// Whether it is a global of which each of several threads has its own.
+    pub is_thread_local: bool,
 }
 
 impl Site {
@@ -46,6 +48,7 @@ impl Site {
             escapes: false,
             outlives: false,
             takes_garbage: false,
+            is_thread_local: false,
             starts_as_garbage: matches!(kind, SiteKind::Slot(..)),
         }
     }

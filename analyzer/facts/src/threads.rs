@@ -1,7 +1,6 @@
 //! Which sites threads share, and which routines start, join or synchronise them.
 
 use fixedbitset::FixedBitSet;
-use parfix_ir::Program;
 use parfix_libc::{Builtin, Models};
 use triomphe::Arc;
 
@@ -53,7 +52,6 @@ impl Synchronisation {
 impl Threading {
     /// Also adds the shared sites to the footprints of the routines that synchronise.
     pub(crate) fn new(
-        program: &Program,
         models: &Models,
         found: &PointsTo,
         groups: &Groups,
@@ -99,7 +97,9 @@ impl Threading {
         let others = || workers.iter().copied().chain(found.roots.late());
         let mut touched = FixedBitSet::with_capacity(found.sites.len());
         others().for_each(|root| touched.union_with(&effects.of_group[groups.of(root)].touched));
-        let mut shared = reachable(program, found);
+        // A footprint leaves out the routine's own locals.
+        touched.extend((0..found.sites.len()).filter(|&site| found.sites[site].is_local()));
+        let mut shared = reachable(found);
         shared.intersect_with(&touched);
         let is_global = |&site: &usize| matches!(found.sites[site].kind, SiteKind::Global(_));
         let shared_globals = shared.ones().filter(is_global).collect();
@@ -124,9 +124,9 @@ impl Threading {
 }
 
 /// The sites that two threads can both name, or reach from such a site or from a thread's argument.
-fn reachable(program: &Program, found: &PointsTo) -> FixedBitSet {
+fn reachable(found: &PointsTo) -> FixedBitSet {
     let is_named = |&site: &usize| match found.sites[site].kind {
-        SiteKind::Global(global) => !program.globals[global.index()].thread_local,
+        SiteKind::Global(_) => !found.sites[site].is_thread_local,
         kind => matches!(kind, SiteKind::Libc(_)),
     };
     let given =

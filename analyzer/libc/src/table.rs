@@ -34,14 +34,32 @@ pub struct Models {
     pub omits_matches: OnceLock<bool>,
     /// Whether the program has a function that gives memory to a stream.
     pub has_buffers: bool,
+    /// Whether it has one that maps memory, which another process may share.
+    pub maps_memory: bool,
+    /// Whether it has one after which a thread cannot be joined.
+    pub detaches: bool,
+    pub starts_threads: bool,
 }
 
 impl Models {
     pub fn new(program: &Program, libc: bool) -> Models {
         let by_function: Vec<_> = program.functions.iter().map(|f| find(f, libc)).collect();
         let has_buffers = by_function.iter().flatten().any(|m| m.builtin == Some(Builtin::Buffer));
+        let has =
+            |names: &[&str]| by_function.iter().flatten().any(|model| names.contains(&model.name));
+        let maps_memory = has(&["mmap", "shmat"]);
+        let starts_threads = has(&["pthread_create"]);
+        let detaches = has(&["pthread_detach", "pthread_attr_setdetachstate"]);
         let (optarg_readers, omits_matches) = Default::default();
-        Models { by_function, optarg_readers, omits_matches, has_buffers }
+        Models {
+            by_function,
+            optarg_readers,
+            omits_matches,
+            has_buffers,
+            maps_memory,
+            detaches,
+            starts_threads,
+        }
     }
 
     pub fn get(&self, function: FunctionId) -> Option<&Model> {

@@ -10,7 +10,7 @@ mod writes;
 
 use fixedbitset::FixedBitSet;
 use parfix_domains::{Change, Merge, Pointer, Scalar, Value};
-use parfix_facts::{Facts, RoutineId, SiteId, SiteKind};
+use parfix_facts::{Facts, RoutineId, Site, SiteId, SiteKind};
 use parfix_libc::LibcObject;
 use rustc_hash::FxHashMap;
 
@@ -63,8 +63,12 @@ pub fn portable(facts: &Facts, value: &Value) -> Value {
 }
 
 fn portable_pointer(facts: &Facts, pointer: &Pointer) -> Option<Pointer> {
-    let is_static = pointer.targets.as_slice().iter().all(|id| facts.site(id.site()).is_static());
-    (!is_static).then(|| pointer.with_targets(None))
+    let sites = || pointer.targets.as_slice().iter().map(|id| facts.site(id.site()));
+    let is_constant = |site: &Site| matches!(site.kind, SiteKind::Global(g) if facts.program.globals[g.index()].constant);
+    // With no bytes known to follow it, a write to a constant is still reported.
+    let valid = if sites().any(is_constant) { 0 } else { pointer.valid };
+    let is_portable = sites().all(|site| site.is_static() && !site.is_thread_local);
+    (!is_portable).then(|| Pointer { valid, ..pointer.with_targets(None) })
 }
 
 impl Prior {

@@ -71,9 +71,10 @@ impl<'a> Interpreter<'a> {
     pub(crate) fn access(
         &mut self,
         frame: &mut Frame,
-        address: Address,
+        mut address: Address,
         bytes: Size,
     ) -> Option<Address> {
+        address.pointer.dangling |= self.may_be_freed_concurrently(frame, &address.pointer);
         let pointer = &address.pointer;
         self.interfere(frame, pointer);
         let alive =
@@ -212,6 +213,10 @@ impl<'a> Interpreter<'a> {
             let holds = Truth { may_hold, may_fail: true };
             self.check(Check::BufferOverflow, holds, address.subject, || {
                 Detail::Constant(constant)
+            });
+        } else if address.pointer.unknown && address.pointer.literal {
+            self.check(Check::BufferOverflow, Truth::UNKNOWN, address.subject, || {
+                Detail::UnknownTarget
             });
         }
     }

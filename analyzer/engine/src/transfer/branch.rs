@@ -31,7 +31,9 @@ impl Interpreter<'_> {
                 self.switch(frame, value, cases, *default)
             }
             Terminator::Return(values) => {
-                if frame.memory.threads.are_running() && !self.is_main(self.activation.routine) {
+                let ends_all =
+                    || self.is_main(self.activation.routine) && self.facts.roots.at_exit.is_empty();
+                if frame.memory.threads.are_running() && !ends_all() {
                     self.note_deaths(&mut frame, self.routine.locals.clone());
                     self.keep_notes(&mut frame);
                 }

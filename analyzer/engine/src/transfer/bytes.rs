@@ -93,7 +93,7 @@ impl Interpreter<'_> {
         access: Access,
     ) -> Option<Value> {
         let ty = self.result_type(frame);
-        let is_exact = !access.volatile || self.is_followed(address, access, ty);
+        let is_exact = !access.volatile || self.is_followed(frame, address, access, ty);
         let address = self.scalar_access(frame, address, access)?;
         let mut value = self.read(frame, &address, access.bytes);
         if value.uninitialized != 0 {
@@ -118,11 +118,18 @@ impl Interpreter<'_> {
     }
 
     /// Whether only analysed code changes what a `volatile` or atomic load reads. A local pointer is
-    /// `volatile` for the sake of `setjmp`, and unknown code may run its callbacks on any thread.
-    fn is_followed(&self, address: &Operand, access: Access, ty: Type) -> bool {
+    /// `volatile` for the sake of `setjmp`, unknown code may run its callbacks on any thread, and
+    /// another process may share a mapping.
+    fn is_followed(&self, frame: &Frame, address: &Operand, access: Access, ty: Type) -> bool {
         let roots = &self.facts.roots;
         match *address {
-            _ if access.atomic => !roots.is_library && roots.escaped.is_empty(),
+            _ if access.atomic => {
+                let pointer = self.value(frame, address).to_pointer();
+                let is_block = |id: &ObjectId| self.facts.effects.heap.contains(id.site() as usize);
+                let may_be_mapped = self.facts.models.maps_memory
+                    && (pointer.unknown || pointer.targets.as_slice().iter().any(is_block));
+                !roots.is_library && roots.escaped.is_empty() && !may_be_mapped
+            }
             Operand::Slot { slot, .. } => {
                 ty == Type::Pointer && !self.facts.site(self.routine.slot_site(slot)).escapes
             }

@@ -124,6 +124,14 @@ impl<'a> Interpreter<'a> {
         for callee in callees.iter().filter(|callee| callee.routine.is_none()) {
             match self.facts.models.get(callee.function) {
                 Some(model) => {
+                    match model.name {
+                        "pthread_exit" => self.exit_thread(&mut frame),
+                        // The signal may end the process.
+                        "raise" | "kill" | "killpg" => {
+                            self.output.found.guessed_calls.push(self.verdicts.position)
+                        }
+                        _ => {}
+                    }
                     let frame = if only { std::mem::take(&mut frame) } else { frame.clone() };
                     let apply = |this: &mut Self| {
                         this.call_model(frame, callee.function, model, &operands())

@@ -3,9 +3,10 @@
 //! Each access first takes in what those may have stored in its objects. A mutex spares its holder
 //! the stores that others make under it: taking it brings in what holds at their unlocks instead.
 
-use parfix_domains::{Age, Marked, Merge, Nullness, ObjectId, Pointer, Value};
+use parfix_domains::{Age, Change, Marked, Nullness, ObjectId, Pointer, Value};
 use parfix_facts::{RoutineId, SiteId, SiteKind, Synchronisation};
 use parfix_ir::Operand;
+use rustc_hash::FxHashSet;
 
 use super::{Frame, Interpreter};
 use crate::prior::Effect;
@@ -86,19 +87,38 @@ impl Interpreter<'_> {
     pub(crate) fn spawn(&mut self, frame: &mut Frame, routines: &[RoutineId], arguments: &[Value]) {
         let mut start = frame.clone();
         start.memory.threads = Threads::WORKER;
-        // The stores of running threads are all that the new one is told of later.
-        self.facts.initial.for_each(|id, initial| {
-            let site = self.facts.site(id.site());
-            if matches!(site.kind, SiteKind::Global(g) if self.facts.program.globals[g.index()].thread_local) {
-                // The creator's own has the same name, and may be passed on.
-                let is_passed = self.facts.threading.shared.contains(id.site() as usize);
-                start.memory.objects.update(id, |own| {
-                    *own = if is_passed { own.merge(initial, Merge::Join) } else { initial.clone() };
-                });
-            }
+        // The creator's thread-locals have the names of the new thread's own, so pointers to them are lost.
+        let is_local = |id: &ObjectId| self.facts.site(id.site()).is_thread_local;
+        let lose =
+            |p: &Pointer| p.targets.as_slice().iter().any(is_local).then(|| p.with_targets(None));
+        start.memory.objects.change(|id, object| {
+            let initial = self.facts.initial.get(id).filter(|_| is_local(&id)).cloned();
+            initial.or_else(|| object.map_pointers(lose)).map_or(Change::Keep, Change::Replace)
         });
-        routines.iter().for_each(|&routine| self.summarise_later(&start, routine, &[], arguments));
-        frame.memory.threads.start(self.facts.threading.is_nested);
+        let passed = |value: &Value| lose(&value.to_pointer()).map_or(*value, Value::from);
+        let arguments: Vec<Value> = arguments.iter().map(passed).collect();
+        routines.iter().for_each(|&routine| self.summarise_later(&start, routine, &[], &arguments));
+        frame.memory.threads.start(self.facts.threading.is_nested || self.facts.models.detaches);
+    }
+
+    /// Notes that the thread ends here, and with it the locals of any routine that may have led here.
+    pub(super) fn exit_thread(&mut self, frame: &mut Frame) {
+        let leads_here = |start: RoutineId| {
+            let (mut work, mut seen) = (vec![start], FxHashSet::default());
+            while let Some(routine) =
+                work.pop().filter(|_| !seen.contains(&self.activation.routine))
+            {
+                if seen.insert(routine) {
+                    let calls = self.facts.routines[routine].calls.iter();
+                    work.extend(calls.flat_map(|call| &call.callees).filter_map(|c| c.routine));
+                }
+            }
+            seen.contains(&self.activation.routine)
+        };
+        let shared = self.facts.threading.shared.ones().map(|site| site as SiteId);
+        let is_on_stack = |&site: &SiteId| matches!(self.facts.site(site).kind, SiteKind::Slot(owner, _) if leads_here(owner));
+        self.note_deaths(frame, shared.filter(is_on_stack));
+        self.keep_notes(frame);
     }
 
     /// Takes in what a call of the C library that has returned does to threads.
@@ -128,7 +148,7 @@ impl Interpreter<'_> {
         let pointer = self.value(frame, operand).to_pointer();
         let site = pointer.targets.only().filter(|_| pointer.null == Nullness::Never)?.site();
         let is_one = match self.facts.site(site).kind {
-            SiteKind::Global(global) => !self.facts.program.globals[global.index()].thread_local,
+            SiteKind::Global(_) => !self.facts.site(site).is_thread_local,
             SiteKind::Slot(routine, _) => self.is_main(routine),
             _ => false,
         };

@@ -100,7 +100,7 @@ impl<'a> Interpreter<'a> {
         Some(match holds.may_hold {
             true if bytes.lo == 0 => pointer,
             true => pointer.within_member(bytes.lo),
-            false if address.pointer.offset.as_exact().is_some() => {
+            false if self.facts.cfg(self.activation.routine).order.head(self.number).is_none() => {
                 Pointer { member: None, ..pointer }
             }
             // This is the far end of a loop, which would otherwise wreck the fields after the array.

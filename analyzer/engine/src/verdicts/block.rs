@@ -20,7 +20,8 @@ pub struct BlockVerdicts {
     pub leaks: Vec<Leak>,
     pub writes: Vec<Write>,
     pub fork: Fork,
-    /// The positions of the calls with several callees, of which input is not known to choose one.
+    /// The positions of the calls with several callees, of which input is not known to choose one, and
+    /// of those that may well not return.
     pub guessed_calls: Vec<u32>,
 }
 

@@ -87,7 +87,7 @@ impl<'a> Facts<'a> {
         let groups = Groups::new(found.routines.len(), |r| found.routines[r].callees().collect());
         let mut effects =
             Effects::new(&found, &groups, &cfgs, &returning, options.all_exported, executor);
-        let threading = Threading::new(program, &models, &found, &groups, &mut effects);
+        let threading = Threading::new(&models, &found, &groups, &mut effects);
         let initial = initialize(program, &options, &mut found, &effects, executor);
         let PointsTo { graph: sets, statics, sites, routines, roots, .. } = found;
         let mut facts = Facts {

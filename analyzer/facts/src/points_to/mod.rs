@@ -344,6 +344,8 @@ impl Builder<'_> {
             tainted = next;
         }
         for (number, site) in sites.iter_mut().enumerate() {
+            site.is_thread_local = self.models.starts_threads
+                && matches!(site.kind, SiteKind::Global(g) if self.program.globals[g.index()].thread_local);
             site.outlives = outliving.contains(number);
             site.escapes = site.outlives || passed.contains(number);
             site.takes_garbage = tainted.contains(number);

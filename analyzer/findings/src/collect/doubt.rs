@@ -156,12 +156,14 @@ impl<'j> Judge<'j> {
             let end = targets.iter().find(|t| t.0 == block).map_or(cfg.blocks[block].end, |t| t.1);
             let calls =
                 record.calls.iter().filter(|c| (cfg.blocks[block].start..end).contains(&c.0));
-            calls.into_iter().all(|call| {
-                callees(record, call.0).any(|callee| match callee {
-                    Callee::Inlined(callee) => self.ask(callee, Question::Returns, depth + 1),
-                    _ => true,
+            let is_guessed = |position: &u32| (cfg.blocks[block].start..end).contains(position);
+            !record.guessed_calls.iter().any(is_guessed)
+                && calls.into_iter().all(|call| {
+                    callees(record, call.0).any(|callee| match callee {
+                        Callee::Inlined(callee) => self.ask(callee, Question::Returns, depth + 1),
+                        _ => true,
+                    })
                 })
-            })
         };
         // Shrinks to the blocks from which the opponent can neither leave the set nor go round a
         // loop that holds the target.

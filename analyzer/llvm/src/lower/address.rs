@@ -43,8 +43,10 @@ impl<'a> Builder<'a, '_> {
             let (count, end) = (path.members.len(), path.bytes);
             let ends_in_array = path.end.unentered() == path.end;
             let may_be_cast = zeros == indices.len() || zeros >= 2 && ends_in_array;
-            path.members.retain(|member| !(may_be_cast && member.bytes == end));
-            if path.members.len() < count {
+            path.members.retain(|member| !(is_whole(member) || may_be_cast && member.bytes == end));
+            if path.members.len() < count
+                && path.members.last().is_none_or(|last| last.bytes != end)
+            {
                 path.end = path.end.unentered();
             }
         }

@@ -173,6 +173,13 @@ impl Interpreter<'_> {
         let (routines, arguments) = self.callback(&mut frame, call)?;
         let failed = Outcome::new(frame.clone(), Int::range(call.bits, 1, 255));
         self.take_effects(&mut frame, call, true);
+        let (site, operands) = (self.call_site(), &call.operands[3..4]);
+        if site.may_leave
+            || routines.is_empty()
+            || site.callbacks.iter().any(|c| c.routine.is_none())
+        {
+            frame = self.call_unknown(frame, operands, Assumption::UnknownCode).frame;
+        }
         self.spawn(&mut frame, &routines, &arguments);
         Some(smallvec![failed, Outcome::new(frame, Int::constant(call.bits, 0))])
     }

@@ -218,6 +218,17 @@ impl Interpreter<'_> {
             _ => Type::Float(64),
         };
         let Extra { value, ty, address } = self.take(frame, extras, wanted)?;
+        // The rest of the register often holds what was meant, so this is never an error.
+        let is_narrow = match (wanted, ty) {
+            (Type::Int(wanted), Type::Int(given)) => given < wanted,
+            (Type::Float(_), Type::Float(given)) => {
+                (given > 64) != (conversion.modifier == Modifier::LongDouble)
+            }
+            _ => false,
+        };
+        if is_narrow {
+            self.check(Check::CallType, Truth::UNKNOWN, None, || Detail::Format(extras.taken));
+        }
         let limit = precision.filter(|p| p.0 >= 0).map(|(lo, hi)| Length::range(lo, hi));
         let int = || value.to_int(self.facts.bits(ty).clamp(1, 128) as u8);
         Some(Printed::text(match (conversion.letter, wanted, ty) {

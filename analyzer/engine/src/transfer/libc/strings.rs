@@ -1,6 +1,8 @@
 //! The functions of `<string.h>` that copy and edit.
 
-use parfix_domains::{Fill, Int, Length, Merge, Nullness, Offset, Pointer, Sign, Size, Value};
+use parfix_domains::{
+    Fill, Int, Length, Merge, Nullness, ObjectId, Offset, Pointer, Sign, Size, Value,
+};
 use parfix_libc::{Builtin, LibcObject, Returns, Role};
 
 use super::apply::Call;
@@ -248,9 +250,20 @@ impl Interpreter<'_> {
             let saved = self.one_of(rest.is_none(), |this| {
                 let saved = Address { set, ..this.load_pointer(&frame, &state) };
                 if !is_strsep {
-                    return this
-                        .access(&mut frame, saved, Size::exact(1))
-                        .map(|saved| saved.pointer);
+                    // The string may have grown since the last call.
+                    let saved = this.access(&mut frame, saved, Size::exact(1))?;
+                    let end = |id: &ObjectId| {
+                        let object = this.object(&frame, *id)?;
+                        let start = Offset::exact(saved.pointer.offset.lo().max(0));
+                        Some(
+                            (start.lo() + object.string_length(&start).length.hi)
+                                .min(object.size.hi - 1),
+                        )
+                    };
+                    let last = saved.pointer.targets.as_slice().iter().filter_map(end).max();
+                    let more = last.map_or(0, |last| last - saved.pointer.offset.hi()).max(0);
+                    let further = saved.pointer.moved(&Offset::range(0, more, 1));
+                    return Some(Pointer { valid: further.valid.max(1), ..further });
                 }
                 may_be_empty = saved.pointer.null != Nullness::Never;
                 let Some(pointer) = saved.pointer.addresses() else { return Some(Pointer::NULL) };
