@@ -5,6 +5,8 @@ use std::time::Duration;
 use parfix_engine::{Check, Status};
 use parfix_ir::{FileId, Place, SourceFile};
 
+use crate::cause::Cause;
+
 /// What the analysis found. All but `statistics` is a function of the program and the options.
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
@@ -41,6 +43,8 @@ pub struct Finding {
     pub call_path: Vec<CallStep>,
     /// For a failure that ends its executions, how many lines after it are therefore not reached.
     pub unchecked_lines: u32,
+    /// For a warning or an error, where it comes from.
+    pub cause: Option<Box<Cause>>,
 }
 
 /// One call on the way to a finding.

@@ -3,6 +3,7 @@
 //! This crate is internal to the `parfix` binary and has no stable interface.
 
 mod analysis;
+mod cause;
 mod collect;
 
 use std::time::Instant;
@@ -12,6 +13,7 @@ use parfix_ir::Program;
 use runtime::Executor;
 
 pub use analysis::*;
+pub use cause::*;
 pub use parfix_engine::{Check, CheckSet, Options, Status, domain_names};
 pub use parfix_facts::Context;
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use parfix_findings::{Finding, Status};
+use parfix_findings::{Finding, Status, Tier};
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -24,6 +24,8 @@ struct Known {
     file: Option<String>,
     message: String,
     status: Status,
+    /// The first release stored none, and its findings excuse any.
+    tier: Option<Tier>,
 }
 
 #[derive(Deserialize)]
@@ -43,6 +45,7 @@ struct StoredFinding {
     status: String,
     message: String,
     key: Option<String>,
+    tier: Option<String>,
 }
 
 /// A finding of this run that a baseline might know.
@@ -50,6 +53,7 @@ pub(crate) struct Candidate<'a> {
     pub(crate) key: u64,
     pub(crate) file: Option<&'a str>,
     pub(crate) finding: &'a Finding,
+    pub(crate) tier: Option<Tier>,
 }
 
 impl Baseline {
@@ -58,7 +62,7 @@ impl Baseline {
         let report: StoredReport = stored::parse(json)?;
         let mut baseline = Baseline::default();
         for (index, finding) in (1..).zip(report.findings) {
-            let StoredFinding { file, line, column, function, check, status, message, key } =
+            let StoredFinding { file, line, column, function, check, status, message, key, tier } =
                 finding;
             let status = Status::ALL.into_iter().find(|known| known.name() == status);
             let status = status.ok_or(ReadError::Field(index, "status"))?;
@@ -70,7 +74,10 @@ impl Baseline {
             if let (Some(file), Some(place)) = (&file, line.zip(column)) {
                 baseline.by_place.insert((file.clone(), place, function, check), key);
             }
-            baseline.known.entry(key).or_default().push(Known { file, message, status });
+            let tier =
+                tier.map(|name| Tier::from_name(&name).ok_or(ReadError::Field(index, "tier")));
+            let tier = tier.transpose()?;
+            baseline.known.entry(key).or_default().push(Known { file, message, status, tier });
         }
         Ok(baseline)
     }
@@ -88,7 +95,7 @@ impl Baseline {
     }
 
     /// Says which candidates are known. Each stored finding excuses one candidate at most, so a
-    /// copy of a known bug is new, and so is a warning that has become an error.
+    /// copy of a known bug is new, and so is a finding whose status or tier has risen.
     pub(crate) fn recognize(mut self, candidates: &[Candidate<'_>]) -> Vec<bool> {
         // Equal lines share a key: the closest matches go first, to leave the right one over.
         let passes: [fn(&Known, &Candidate<'_>) -> bool; 3] = [
@@ -100,7 +107,11 @@ impl Baseline {
         for alike in passes {
             for (new, done) in candidates.iter().zip(&mut recognized).filter(|(_, done)| !**done) {
                 let Some(known) = self.known.get_mut(&new.key) else { continue };
-                let excuses = |old: &Known| old.status >= new.finding.status && alike(old, new);
+                let excuses = |old: &Known| {
+                    old.status >= new.finding.status
+                        && (old.tier.is_none() || old.tier >= new.tier)
+                        && alike(old, new)
+                };
                 if let Some(index) = known.iter().position(excuses) {
                     known.swap_remove(index);
                     *done = true;

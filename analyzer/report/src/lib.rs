@@ -6,7 +6,9 @@
 //! This crate is internal to the `parfix` binary and has no stable interface.
 
 mod baseline;
+mod declaration;
 mod format;
+mod groups;
 mod ignore;
 mod line;
 mod manual;

@@ -5,12 +5,13 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use parfix_findings::{Analysis, Finding, Status};
+use parfix_findings::{Analysis, Finding, Status, Tier};
 use parfix_ir::{FileId, Place};
 use runtime::Executor;
 
 use crate::Part;
 use crate::baseline::{Baseline, Candidate};
+use crate::groups::Group;
 use crate::line::{Excerpt, printable};
 use crate::mark::{self, HiddenBy, Mark, UnknownChecks};
 use crate::source::Source;
@@ -28,6 +29,8 @@ pub struct Settings {
     pub root: PathBuf,
     /// The statuses to list.
     pub statuses: Vec<Status>,
+    /// The lowest tier that the text prints in full. Without one, the size of the report decides.
+    pub tier: Option<Tier>,
     /// Findings to hide.
     pub baseline: Option<Baseline>,
 }
@@ -45,6 +48,9 @@ pub struct Report<'a> {
     pub(crate) listed: Vec<Entry<'a>>,
     /// The other findings, likewise.
     pub(crate) unlisted: Vec<Entry<'a>>,
+    /// Of the listed errors and warnings, by rank.
+    pub(crate) groups: Vec<Group>,
+    pub(crate) tier: Option<Tier>,
     pub(crate) summary: Summary,
     pub(crate) unplaced: Option<Totals>,
     unknown_checks: UnknownChecks,
@@ -53,6 +59,8 @@ pub struct Report<'a> {
 pub(crate) struct Entry<'a> {
     pub(crate) finding: &'a Finding,
     pub(crate) mark: Mark,
+    /// For a listed error or warning, its place among the groups.
+    pub(crate) group: Option<usize>,
 }
 
 impl<'a> Report<'a> {
@@ -98,6 +106,8 @@ impl<'a> Report<'a> {
             sources: executor.map(&analysis.files, read),
             listed: Vec::new(),
             unlisted: Vec::new(),
+            groups: Vec::new(),
+            tier: settings.tier,
             summary: Summary::default(),
             unplaced: None,
             unknown_checks: UnknownChecks::new(),
@@ -107,22 +117,30 @@ impl<'a> Report<'a> {
     /// Hides what comments and the baseline ask to hide, and counts the rest.
     fn list(mut self, marks: Vec<Mark>, settings: Settings) -> Report<'a> {
         let marked = self.analysis.findings.iter().zip(marks);
-        let mut entries: Vec<_> = marked.map(|(finding, mark)| Entry { finding, mark }).collect();
+        let mut entries: Vec<_> =
+            marked.map(|(finding, mark)| Entry { finding, mark, group: None }).collect();
         if let Some(baseline) = settings.baseline {
             self.hide_known(&mut entries, baseline);
         }
         self.summary = Summary::new(self.analysis, &entries, self.unplaced);
-        let is_listed = |Entry { finding, mark }: &mut Entry<'_>| {
+        let is_listed = |Entry { finding, mark, .. }: &mut Entry<'_>| {
             mark.hidden.is_none() && settings.statuses.contains(&finding.status)
         };
         self.listed = entries.extract_if(.., is_listed).collect();
         self.unlisted = entries;
+        self.gather();
         self
     }
 
     /// Whether a finding that is not hidden has this status or a more serious one.
     pub fn reaches(&self, threshold: Status) -> bool {
         Status::ALL.into_iter().any(|s| s >= threshold && self.summary.totals.counts.get(s) > 0)
+    }
+
+    /// Whether a finding that is not hidden has this tier or a higher one.
+    pub fn reaches_tier(&self, threshold: Tier) -> bool {
+        let mut all = self.listed.iter().chain(&self.unlisted);
+        all.any(|entry| entry.mark.hidden.is_none() && entry.tier() >= Some(threshold))
     }
 
     /// The `parfix: ignore` comments next to findings that name no check: where, and the word.
@@ -139,7 +157,8 @@ impl<'a> Report<'a> {
     /// This baseline replaces any that hid findings in the reports that were merged.
     fn hide_known(&self, entries: &mut [Entry<'a>], baseline: Baseline) {
         let (mut candidates, mut marks) = (Vec::new(), Vec::new());
-        for &mut Entry { finding, ref mut mark } in entries {
+        for entry in entries {
+            let (tier, finding, mark) = (entry.tier(), entry.finding, &mut entry.mark);
             let Some(key) = mark.key.as_mut().filter(|_| mark.hidden != Some(HiddenBy::Comment))
             else {
                 continue;
@@ -148,7 +167,12 @@ impl<'a> Report<'a> {
             if let Some(stale) = source.filter(|source| source.is_stale() && !baseline.has(*key)) {
                 *key = baseline.key_by_place(finding, &stale.name).unwrap_or(*key);
             }
-            candidates.push(Candidate { key: *key, file: self.file_name(finding.place), finding });
+            candidates.push(Candidate {
+                key: *key,
+                file: self.file_name(finding.place),
+                finding,
+                tier,
+            });
             marks.push(mark);
         }
         for (mark, is_known) in marks.into_iter().zip(baseline.recognize(&candidates)) {
@@ -161,10 +185,10 @@ impl<'a> Report<'a> {
         entry.mark.programs.iter().map(|&number| self.programs[number as usize].as_str()).collect()
     }
 
-    /// The listed findings with errors first, for people.
-    pub(crate) fn by_severity(&self) -> impl Iterator<Item = &Entry<'a>> {
+    /// The listed findings that are in no group: the safe ones, then the unreachable.
+    pub(crate) fn ungrouped(&self) -> impl Iterator<Item = &Entry<'a>> {
         let with = |status| self.listed.iter().filter(move |entry| entry.finding.status == status);
-        Status::ALL.into_iter().flat_map(with)
+        [Status::Safe, Status::Unreachable].into_iter().flat_map(with)
     }
 
     /// Writes what `spell` makes of each item and its position, in order.

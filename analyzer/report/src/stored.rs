@@ -50,6 +50,24 @@ pub(crate) struct Finding<'a> {
     pub(crate) site: Site<'a>,
     #[serde(flatten)]
     pub(crate) verdict: Verdict<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) group: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Group<'a> {
+    pub(crate) tier: Cow<'a, str>,
+    pub(crate) message: Cow<'a, str>,
+    pub(crate) origin: Site<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) remedy: Option<Cow<'a, str>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Step<'a> {
+    #[serde(flatten)]
+    pub(crate) site: Site<'a>,
+    pub(crate) message: Cow<'a, str>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,6 +94,15 @@ pub(crate) struct Verdict<'a> {
     pub(crate) programs: Vec<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) hidden: Option<HiddenBy>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) tier: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) evidence: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) steps: Vec<Step<'a>>,
+    /// A finding that is not listed has no group, so it brings what that would say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) own_group: Option<Box<Group<'a>>>,
 }
 
 /// What merging needs beyond the listed findings, to count once what programs share.

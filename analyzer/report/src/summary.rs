@@ -53,7 +53,7 @@ impl Summary {
             totals.coverage.lines += 1;
             totals.coverage.reached += u32::from(line.reached);
         }
-        for Entry { finding, mark } in all {
+        for Entry { finding, mark, .. } in all {
             reached_checks += u64::from(finding.status != Status::Unreachable);
             *match mark.hidden {
                 None => totals.counts.of(finding.status),
@@ -130,7 +130,7 @@ impl Report<'_> {
     }
 }
 
-fn plural(count: impl Into<u64>, noun: &str) -> String {
+pub(crate) fn plural(count: impl Into<u64>, noun: &str) -> String {
     let count = count.into();
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -2,7 +2,10 @@
 
 use std::fs;
 
-use parfix_findings::{Analysis, CallStep, Check, Finding, Invariant, Line, Status};
+use parfix_findings::{
+    Analysis, CallStep, Cause, Check, Evidence, Finding, Invariant, Line, Origin, Status, Step,
+    Tier,
+};
 use parfix_ir::{FileId, Place, SourceFile};
 use parfix_report::{Baseline, Format, Page, Report, Settings};
 use runtime::Executor;
@@ -34,6 +37,7 @@ fn finding(place: Option<Place>, status: Status) -> Finding {
         message,
         call_path: vec![],
         unchecked_lines: 0,
+        cause: None,
     }
 }
 
@@ -60,6 +64,7 @@ impl Sample {
         let settings = Settings {
             root: root.path().to_owned(),
             statuses: vec![Status::Error, Status::Warning],
+            tier: Some(Tier::Unproved),
             baseline: self.baseline.as_deref().map(|json| Baseline::parse(json).unwrap()),
         };
         let executor = Executor::builder().workers(self.workers).build().unwrap();
@@ -179,6 +184,7 @@ fn json_keeps_its_shape() {
     let expected = json!({
         "file": "a.c", "line": 2, "column": 5, "function": "f", "check": "buffer-overflow",
         "status": "error", "message": "index 4 is past the end", "key": "ffc339f3bc2284de",
+        "group": 0,
         "call_path": [{"file": "a.c", "line": 3, "column": 1, "function": "main"}],
     });
     assert_eq!(report["findings"][1], expected);
@@ -311,4 +317,21 @@ fn a_long_report_keeps_its_order_on_many_workers() {
     let text = sample.render(TEXT);
     let places = text.lines().filter_map(|line| line.split("a.c:").nth(1)?.strip_suffix(":1"));
     assert!(places.map(|line| line.parse::<u32>().unwrap()).eq(1..=17_000));
+}
+
+#[test]
+fn sarif_stays_within_the_limits_of_github_and_says_so() {
+    let findings: Vec<_> = (1..=25_002).map(|line| (line, 1, Status::Warning)).collect();
+    let mut sample = Sample::new("", &findings);
+    let step = Step { place: at(1, 1), function: "f".into(), message: "lost".into() };
+    let origin = Origin { step, remedy: None, declared: None }.into();
+    let cause = Cause { tier: Tier::Unproved, evidence: Evidence::None, origin, steps: vec![] };
+    sample.analysis.findings[..2].iter_mut().for_each(|f| f.cause = Some(cause.clone().into()));
+    sample.analysis.findings[25_001].status = Status::Error;
+    let log = sample.json(Format::Sarif);
+    let (run, results) = (&log["runs"][0], log["runs"][0]["results"].as_array().unwrap());
+    let line = |at: usize| &results[at]["locations"][0]["physicalLocation"]["region"]["startLine"];
+    assert_eq!(results.len(), 25_000);
+    assert_eq!([0, 1, 24_998, 24_999].map(line), [1, 3, 25_000, 25_002]);
+    assert!(run["invocations"].to_string().contains("25000 of 25002 findings"));
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Parser, ValueEnum, ValueHint, value_parser};
-use parfix_findings::{Context, Options, Status};
+use parfix_findings::{Context, Options, Status, Tier};
+use parfix_report::Report;
 
 use super::values::{self, CheckList};
 
@@ -127,6 +128,9 @@ pub(super) struct ReportOptions {
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "error,warning")]
     #[arg(value_parser = PossibleValuesParser::new(values::status_names()))]
     status: Vec<String>,
+    /// The lowest tier that text prints in full [default: likely, or all of a small report]
+    #[arg(long, value_parser = PossibleValuesParser::new(["certain", "likely", "unproved"]))]
+    tier: Option<String>,
     /// Exit with 1 if there is a finding this serious
     #[arg(long, value_name = "STATUS", value_enum, default_value_t = FailOn::Error)]
     fail_on: FailOn,
@@ -206,6 +210,7 @@ pub(super) enum FormatName {
 #[derive(Clone, Copy, ValueEnum)]
 enum FailOn {
     Error,
+    Likely,
     Warning,
     Never,
 }
@@ -257,12 +262,17 @@ impl ReportOptions {
         Status::ALL.into_iter().filter(listed).collect()
     }
 
-    /// The least serious status that fails the run.
-    pub(super) fn threshold(&self) -> Option<Status> {
+    pub(super) fn tier(&self) -> Option<Tier> {
+        self.tier.as_deref().and_then(Tier::from_name)
+    }
+
+    /// Whether a report has a finding that fails the run.
+    pub(super) fn fails(&self, report: &Report<'_>) -> bool {
         match self.fail_on {
-            FailOn::Error => Some(Status::Error),
-            FailOn::Warning => Some(Status::Warning),
-            FailOn::Never => None,
+            FailOn::Error => report.reaches(Status::Error),
+            FailOn::Likely => report.reaches_tier(Tier::Likely),
+            FailOn::Warning => report.reaches(Status::Warning),
+            FailOn::Never => false,
         }
     }
 }

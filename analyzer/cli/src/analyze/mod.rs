@@ -141,8 +141,7 @@ fn publish(report: &Report<'_>, outputs: &Outputs, wanted: &ReportOptions) -> Re
         output::warn(&format!("{place}: {cause}"));
     }
     outputs.write(report)?;
-    let failed = wanted.threshold().is_some_and(|status| report.reaches(status));
-    Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if wanted.fails(report) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
 fn settings(wanted: &ReportOptions) -> Result<Settings> {
@@ -155,7 +154,7 @@ fn settings(wanted: &ReportOptions) -> Result<Settings> {
         Baseline::parse(&text::read(path)?).with_context(|| format!("baseline {}", path.display()))
     };
     let baseline = wanted.baseline.as_deref().map(read).transpose()?;
-    Ok(Settings { root, statuses: wanted.statuses(), baseline })
+    Ok(Settings { root, statuses: wanted.statuses(), tier: wanted.tier(), baseline })
 }
 
 fn executor(options: &RunOptions) -> Result<Executor> {

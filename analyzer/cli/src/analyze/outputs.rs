@@ -75,6 +75,9 @@ impl Outputs {
         for (destination, format) in self.others.iter().chain([&self.report]) {
             destination.write(|out| report.write(*format, out))?;
         }
+        if self.report.1 == Format::Sarif {
+            report.sarif_omissions().inspect(|note| output::warn(note));
+        }
         if let (Destination::File(_), _) = self.report {
             output::message(&report.summary_lines().join("\n"));
         }

@@ -6,6 +6,7 @@ mod config;
 #[cfg(target_os = "linux")]
 mod cross;
 mod database;
+mod groups;
 mod manual;
 mod many;
 mod orders;

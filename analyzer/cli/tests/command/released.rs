@@ -40,7 +40,10 @@ fn a_report_is_merged_whole() {
     let sandbox = sandbox();
     let old: Value = serde_json::from_str(&sandbox.read("report.json")).unwrap();
     sandbox.parfix("merge report.json -o once.json").exits(1).says("from an earlier release");
-    let new = sandbox.parfix("merge once.json --format json").exits(1).json();
+    let mut new = sandbox.parfix("merge once.json --format json").exits(1).json();
+    for (finding, group) in new["findings"].as_array_mut().unwrap().iter_mut().zip(0..) {
+        assert_eq!(finding.as_object_mut().unwrap().remove("group"), Some(json!(group)));
+    }
     for field in ["summary", "hidden", "coverage", "merged_functions", "findings"] {
         assert_eq!(new[field], old[field], "{field}");
     }

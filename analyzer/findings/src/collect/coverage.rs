@@ -66,6 +66,7 @@ pub(super) fn dead_code(facts: &Facts, reached: &[&[u32]], lines: &[Line]) -> Ve
                 message,
                 call_path: Vec::new(),
                 unchecked_lines: 0,
+                cause: None,
             });
         };
         if reached[id][0] == 0 {

@@ -5,6 +5,7 @@ mod doubt;
 mod invariants;
 mod message;
 mod names;
+mod origins;
 mod tally;
 mod unchecked;
 
@@ -48,6 +49,8 @@ pub(crate) fn collect<'r>(
     }
     let mut findings = Vec::with_capacity(drafts.len() + dead.len());
     facts.executor.map(drafts.chunks(BATCH), word).into_iter().for_each(|b| findings.extend(b));
+    let causes = origins::causes(facts, &visits, &of_function, &reached, &drafts);
+    findings.iter_mut().zip(causes).for_each(|(finding, cause)| finding.cause = cause);
     if !dead.is_empty() {
         findings.extend(dead);
         findings.sort_by_key(|finding| (rank(&ranks, finding.place), finding.check));
@@ -99,6 +102,7 @@ fn word(facts: &Facts, visits: &[Visit], draft: &Draft) -> Finding {
         },
         call_path,
         unchecked_lines: 0,
+        cause: None,
     }
 }
 

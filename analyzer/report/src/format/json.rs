@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
+use parfix_findings::{Evidence, Origin, Tier};
 use parfix_ir::Place;
 use serde::Serialize;
 
 use crate::Report;
 use crate::report::Entry;
-use crate::stored::{FORMAT_VERSION, File, Finding, Site, Verdict};
+use crate::stored::{FORMAT_VERSION, File, Finding, Group, Site, Step, Verdict};
 
 /// Each finding takes one line, so that a stored baseline has readable diffs.
 pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
@@ -27,10 +28,13 @@ pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()>
     if !stale.is_empty() {
         field(out, "stale_files", &stale)?;
     }
-    write!(out, "  \"findings\": ")?;
+    write!(out, "  \"groups\": ")?;
+    list(report, &report.groups, out, |own| group(report, own.tier, &own.origin))?;
+    write!(out, ",\n  \"findings\": ")?;
     list(report, &report.listed, out, |entry| Finding {
         site: site(report, &entry.finding.function, entry.finding.place),
         verdict: verdict(report, entry),
+        group: entry.group,
     })?;
     write!(out, ",\n  \"merge_data\": {{")?;
     if let Some(unplaced) = &report.unplaced {
@@ -71,7 +75,23 @@ fn site<'a>(report: &'a Report<'_>, function: &'a str, place: Option<Place>) -> 
     }
 }
 
-fn verdict<'a>(report: &'a Report<'_>, Entry { finding, mark }: &Entry<'a>) -> Verdict<'a> {
+fn group<'a>(report: &'a Report<'_>, tier: Tier, origin: &'a Origin) -> Group<'a> {
+    Group {
+        tier: tier.name().into(),
+        message: origin.step.message.as_str().into(),
+        origin: site(report, &origin.step.function, origin.step.place),
+        remedy: origin.remedy.as_deref().map(Into::into),
+    }
+}
+
+fn verdict<'a>(report: &'a Report<'_>, entry: &'a Entry<'a>) -> Verdict<'a> {
+    let Entry { finding, mark, .. } = entry;
+    let (cause, evidence) = (mark.cause.as_deref(), entry.evidence());
+    let way = entry.steps().iter().map(|step| Step {
+        site: site(report, &step.function, step.place),
+        message: step.message.as_str().into(),
+    });
+    let unlisted = cause.filter(|_| entry.group.is_none());
     let steps = finding.call_path.iter();
     Verdict {
         check: finding.check.name().into(),
@@ -82,6 +102,10 @@ fn verdict<'a>(report: &'a Report<'_>, Entry { finding, mark }: &Entry<'a>) -> V
         key: mark.key.map(|key| format!("{key:016x}")),
         programs: mark.programs.clone(),
         hidden: mark.hidden,
+        tier: cause.map(|cause| cause.tier.name().into()),
+        evidence: (evidence != Evidence::None).then(|| evidence.name().into()),
+        steps: way.collect(),
+        own_group: unlisted.map(|cause| Box::new(group(report, cause.tier, &cause.origin))),
     }
 }
 
@@ -99,7 +123,7 @@ fn unlisted<'a>(report: &'a Report<'_>) -> (Vec<&'a Entry<'a>>, Vec<File<'a>>) {
         if line.reached { &mut file.reached } else { &mut file.unreached }.push(line.line);
     }
     let (mut verdicts, mut shared) = (Vec::new(), HashMap::new());
-    for entry @ Entry { finding, mark } in &report.unlisted {
+    for entry @ Entry { finding, mark, .. } in &report.unlisted {
         let (next, place) = (verdicts.len(), finding.place);
         let number = match mark.key {
             Some(_) => next,

@@ -4,16 +4,21 @@ use std::io::{self, Write};
 
 use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use parfix_findings::{Finding, Status};
+use parfix_findings::{Evidence, Finding, Status, Step, Tier};
 use parfix_ir::Place;
 
 use crate::Report;
+use crate::groups;
 use crate::line::{Excerpt, printable};
 use crate::report::Entry;
-use crate::summary::names;
+use crate::summary::{names, plural};
 
 /// A longer call path loses its middle.
 const MOST_CALLS: usize = 8;
+/// So many unproved origins are listed. A report with no more shows them in full.
+const MOST_ORIGINS: usize = 10;
+/// So many other places of a group are listed, unless `--tier` asks for all.
+const MOST_PLACES: usize = 8;
 
 struct Writer<'a> {
     report: &'a Report<'a>,
@@ -27,8 +32,14 @@ pub(super) fn write(report: &Report<'_>, color: bool, out: &mut impl Write) -> i
         false => (Renderer::plain(), Style::new(), Style::new()),
     };
     let writer = Writer { report, renderer, gutter };
-    let findings: Vec<_> = report.by_severity().collect();
+    let down_to = |tier| report.groups.partition_point(|group| group.tier >= tier);
+    let is_small = report.groups.len() - down_to(Tier::Likely) <= MOST_ORIGINS;
+    let tier = report.tier.unwrap_or(if is_small { Tier::Unproved } else { Tier::Likely });
+    let (full, rest) = report.groups.split_at(down_to(tier));
+    let leads = full.iter().map(|group| &report.listed[group.members[0]]);
+    let findings: Vec<_> = leads.chain(report.ungrouped()).collect();
     report.write_each(&findings, out, |_, entry, out| writer.diagnostic(entry, out))?;
+    writer.table(rest, out)?;
     for line in report.summary_lines() {
         writeln!(out, "{style}{line}{style:#}")?;
         style = Style::new();
@@ -61,6 +72,96 @@ impl<'a> Writer<'a> {
         }
         if let Some(programs) = names(&self.report.programs_of(entry)) {
             writeln!(out, "{margin} {gutter}={gutter:#} found in {programs}")?;
+        }
+        if let Some(group) = entry.group.map(|group| &self.report.groups[group]) {
+            self.way(entry, group, &margin, out)?;
+            self.others(group, &margin, out)?;
+        }
+        writeln!(out)
+    }
+
+    fn step(&self, Step { place, function, message }: &Step) -> String {
+        match place {
+            Some(place) => format!("{}: {}", self.report.locate(*place), printable(message)),
+            None => format!("`{}`: {}", printable(function), printable(message)),
+        }
+    }
+
+    /// From the origin to the fault.
+    fn way(
+        &self,
+        entry: &Entry<'_>,
+        group: &groups::Group,
+        margin: &str,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        let (origin, tier, gutter) = (&group.origin, group.tier.name(), self.gutter);
+        let start = format!("{margin} {gutter}={gutter:#}");
+        if origin.step.place != entry.finding.place
+            || !entry.finding.message.starts_with(&origin.step.message)
+        {
+            writeln!(out, "{start} {tier}, from {}", self.step(&origin.step))?;
+        } else if group.tier == Tier::Likely {
+            let reason = match entry.evidence() {
+                Evidence::Edge => "the range crosses the end by a little",
+                Evidence::InputText => "the text comes from the command line or the environment",
+                _ => "it fails on some path",
+            };
+            writeln!(out, "{start} {tier}: {reason}")?;
+        }
+        for step in entry.steps() {
+            writeln!(out, "{margin}   then {}", self.step(step))?;
+        }
+        match origin.remedy.as_ref().filter(|_| group.tier == Tier::Unproved) {
+            Some(remedy) => writeln!(out, "{margin}   try {}", printable(remedy)),
+            None => Ok(()),
+        }
+    }
+
+    /// One row for each line of source, with all its checks.
+    fn others(&self, group: &groups::Group, margin: &str, out: &mut impl Write) -> io::Result<()> {
+        let (report, gutter) = (self.report, self.gutter);
+        let finding = |&member: &usize| report.listed[member].finding;
+        let line = |member: &usize| finding(member).place.map(|place| (place.file, place.line));
+        let rows: Vec<_> =
+            group.members[1..].chunk_by(|a, b| line(a).is_some() && line(a) == line(b)).collect();
+        let most = if report.tier.is_some() { rows.len() } else { MOST_PLACES };
+        for row in rows.iter().take(most) {
+            let mut checks: Vec<_> = row.iter().map(|member| finding(member).check).collect();
+            checks.sort();
+            checks.dedup();
+            let checks = Vec::from_iter(checks.into_iter().map(|check| check.name())).join(", ");
+            let Finding { place, function, message, .. } = finding(&row[0]).clone();
+            let step = self.step(&Step { place, function, message });
+            writeln!(out, "{margin} {gutter}={gutter:#} also {step} [{checks}]")?;
+        }
+        if let more @ 1.. = rows.len().saturating_sub(most) {
+            let (more, tier) = (plural(more as u64, "more line"), group.tier.name());
+            writeln!(out, "{margin}   ... and {more}, which `--tier {tier}` lists")?;
+        }
+        Ok(())
+    }
+
+    /// The first of the groups that are not printed in full.
+    fn table(&self, rest: &[groups::Group], out: &mut impl Write) -> io::Result<()> {
+        let Some(last) = rest.last() else { return Ok(()) };
+        let warnings: usize = rest.iter().map(|group| group.members.len()).sum();
+        let (warnings, origins) =
+            (plural(warnings as u64, "more warning"), plural(rest.len() as u64, "origin"));
+        writeln!(
+            out,
+            "{warnings} from {origins}, which `--tier {}` prints in full:",
+            last.tier.name()
+        )?;
+        writeln!(out, "warnings  tier      origin")?;
+        for groups::Group { origin, tier, members } in rest.iter().take(MOST_ORIGINS) {
+            writeln!(out, "{:8}  {:8}  {}", members.len(), tier.name(), self.step(&origin.step))?;
+            if let Some(remedy) = &origin.remedy {
+                writeln!(out, "{:20}try {}", "", printable(remedy))?;
+            }
+        }
+        if let more @ 1.. = rest.len().saturating_sub(MOST_ORIGINS) {
+            writeln!(out, "{:20}... and {}", "", plural(more as u64, "more origin"))?;
         }
         writeln!(out)
     }

@@ -3,6 +3,7 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use parfix_findings::{Analysis, Check, Finding, Line};
 use parfix_ir::{FileId, Place, SourceFile};
@@ -78,6 +79,11 @@ impl Part {
             let Finding { place, call_path, .. } = finding;
             let calls = call_path.iter_mut().map(|step| &mut step.place);
             calls.chain([place]).for_each(|place| *place = place.map(moved));
+            if let Some(cause) = &mut mark.cause {
+                let steps =
+                    cause.steps.iter_mut().chain([&mut Arc::make_mut(&mut cause.origin).step]);
+                steps.for_each(|step| step.place = step.place.map(moved));
+            }
             mark.programs.iter_mut().for_each(|program| *program = numbers[*program as usize]);
             if mark.key.is_some() && mark.programs.is_empty() {
                 mark.programs.clone_from(&numbers);
@@ -133,7 +139,8 @@ fn add(placed: &mut BTreeMap<(Place, Check), Marked>, place: Place, mut new: Mar
 fn precedence(a: &Marked, b: &Marked) -> Ordering {
     fn rank((finding, mark): &Marked) -> impl Ord {
         let Finding { status, function, message, .. } = finding;
-        (Reverse(status), mark.programs.first(), function, message, mark.key)
+        let tier = mark.cause.as_ref().map(|cause| cause.tier);
+        (Reverse((status, tier)), mark.programs.first(), function, message, mark.key, &mark.cause)
     }
     fn calls((finding, _): &Marked) -> impl Iterator<Item = impl Ord> {
         finding.call_path.iter().map(|step| (step.place, &step.function))

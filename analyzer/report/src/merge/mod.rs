@@ -38,6 +38,8 @@ impl Part {
     pub fn new(mut analysis: Analysis, name: &str, root: &Path, executor: &Executor) -> Part {
         let sources = executor.map(&analysis.files, |file| Source::new(file, root));
         let (marks, unknown_checks) = mark::all(&analysis.findings, &sources, executor);
+        // The marks have them now.
+        analysis.findings.iter_mut().for_each(|finding| finding.cause = None);
         for (SourceFile { path, directory, .. }, source) in analysis.files.iter_mut().zip(sources) {
             (*path, *directory) = (source.name, String::new());
         }

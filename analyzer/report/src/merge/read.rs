@@ -1,14 +1,18 @@
 //! Reads a JSON report back into a part.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use parfix_findings::{Analysis, CallStep, Check, Finding, Line, Statistics, Status};
+use parfix_findings::{
+    Analysis, CallStep, Cause, Check, Evidence, Finding, Line, Origin, Statistics, Status, Step,
+    Tier,
+};
 use parfix_ir::{FileId, Place, SourceFile};
 use serde::Deserialize;
 
 use super::Part;
 use crate::mark::{Mark, UnknownChecks};
-use crate::stored::{self, File, MergeData, ReadError, Site, Verdict};
+use crate::stored::{self, File, Group, MergeData, ReadError, Site, Verdict};
 use crate::summary::{Counts, Coverage, Hidden, Totals};
 
 #[derive(Deserialize)]
@@ -19,6 +23,8 @@ struct Stored {
     hidden: Hidden,
     coverage: Coverage,
     merged_functions: Vec<String>,
+    #[serde(default)]
+    groups: Vec<Group<'static>>,
     findings: Vec<stored::Finding<'static>>,
     merge_data: Option<MergeData<'static>>,
 }
@@ -39,9 +45,10 @@ impl Part {
         let report: Stored = stored::parse(json)?;
         let programs = report.programs.unwrap_or_else(|| vec![name.to_owned()]);
         let mut reader = Reader { programs: programs.len(), ..Reader::default() };
-        for (number, stored::Finding { site, verdict }) in (1..).zip(&report.findings) {
+        for (number, stored::Finding { site, verdict, group }) in (1..).zip(&report.findings) {
             let place = reader.place(site);
-            let added = reader.add(place, &site.function, verdict);
+            let group = group.and_then(|group| report.groups.get(group));
+            let added = reader.add(place, &site.function, verdict, group);
             added.map_err(|field| ReadError::Field(number, field))?;
         }
         let unplaced = match report.merge_data {
@@ -87,14 +94,52 @@ impl Reader {
         Some(Place { file: self.file(name), line, column: site.column.unwrap_or(0) })
     }
 
+    fn step(&mut self, site: &Site<'_>, message: &str) -> Step {
+        let (function, message) = (site.function.to_string(), message.to_owned());
+        Step { place: self.place(site), function, message }
+    }
+
+    fn cause(
+        &mut self,
+        verdict: &Verdict<'_>,
+        group: Option<&Group<'_>>,
+    ) -> Result<Option<Box<Cause>>, &'static str> {
+        let Some(tier) = &verdict.tier else { return Ok(None) };
+        let group = group.or(verdict.own_group.as_deref()).ok_or("group")?;
+        let evidence =
+            verdict.evidence.as_deref().map_or(Some(Evidence::None), Evidence::from_name);
+        let (step, remedy) = (self.step(&group.origin, &group.message), group.remedy.as_deref());
+        Ok(Some(Box::new(Cause {
+            tier: Tier::from_name(tier).ok_or("tier")?,
+            evidence: evidence.ok_or("evidence")?,
+            origin: Arc::new(Origin { step, remedy: remedy.map(Into::into), declared: None }),
+            steps: verdict.steps.iter().map(|step| self.step(&step.site, &step.message)).collect(),
+        })))
+    }
+
     fn add(
         &mut self,
         place: Option<Place>,
         function: &str,
         verdict: &Verdict<'_>,
+        group: Option<&Group<'_>>,
     ) -> Result<(), &'static str> {
-        let Verdict { check, status, message, call_path, unchecked_lines, key, programs, hidden } =
-            verdict;
+        let cause = self.cause(verdict, group)?;
+        let Verdict {
+            check,
+            status,
+            message,
+            call_path,
+            unchecked_lines,
+            key,
+            programs,
+            hidden,
+            // These make the cause.
+            tier: _,
+            evidence: _,
+            steps: _,
+            own_group: _,
+        } = verdict;
         let step = |site: &Site<'_>| CallStep {
             function: site.function.to_string(),
             place: self.place(site),
@@ -107,13 +152,18 @@ impl Reader {
             message: message.to_string(),
             call_path: call_path.iter().map(step).collect(),
             unchecked_lines: unchecked_lines.unwrap_or(0),
+            cause: None,
         };
         let key = key.as_ref().map(|key| u64::from_str_radix(key, 16)).transpose();
         if programs.iter().any(|&program| program as usize >= self.programs) {
             return Err("programs");
         }
-        let mark =
-            Mark { key: key.map_err(|_| "key")?, hidden: *hidden, programs: programs.clone() };
+        let mark = Mark {
+            key: key.map_err(|_| "key")?,
+            hidden: *hidden,
+            programs: programs.clone(),
+            cause,
+        };
         self.findings.push(finding);
         self.marks.push(mark);
         Ok(())
@@ -138,7 +188,7 @@ impl Reader {
             let (rows, []) = numbers.as_chunks() else { return Err("unlisted") };
             for &[line, column, verdict] in rows {
                 let place = id.map(|file| Place { file, line, column });
-                self.add(place, function, verdicts.get(verdict as usize).ok_or("unlisted")?)?;
+                self.add(place, function, verdicts.get(verdict as usize).ok_or("unlisted")?, None)?;
             }
         }
         Ok(())

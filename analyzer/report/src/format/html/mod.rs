@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use parfix_findings::Check;
+use parfix_findings::{Check, Step};
 use parfix_ir::Place;
 use serde::Serialize;
 
@@ -23,7 +23,16 @@ struct Data<'a> {
     /// Each name with its description.
     checks: Vec<(&'a str, &'a str)>,
     files: Vec<File<'a>>,
+    groups: Vec<Group<'a>>,
+    /// Group by group.
     findings: Vec<Finding<'a>>,
+}
+
+#[derive(Serialize)]
+struct Group<'a> {
+    tier: &'a str,
+    origin: (Cow<'a, str>, Position),
+    remedy: Option<Cow<'a, str>>,
 }
 
 #[derive(Default, Serialize)]
@@ -48,15 +57,26 @@ struct Finding<'a> {
     calls: Vec<(Cow<'a, str>, Position)>,
     /// Those that have it, if the report is on several.
     programs: Option<String>,
+    group: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    steps: Vec<(Cow<'a, str>, Position)>,
 }
 
 pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()> {
+    let groups = report.groups.iter().map(|group| Group {
+        tier: group.tier.name(),
+        origin: step(&group.origin.step),
+        remedy: group.origin.remedy.as_deref().map(printable),
+    });
+    let members = report.groups.iter().flat_map(|group| &group.members);
+    let ranked = members.map(|&member| &report.listed[member]).chain(report.ungrouped());
     let data = Data {
         program: &report.title,
         summary: report.summary_lines(),
         checks: Check::ALL.map(|check| (check.name(), Page::of(check).summary())).into(),
         files: files(report),
-        findings: report.by_severity().map(|found| finding(report, found)).collect(),
+        groups: groups.collect(),
+        findings: ranked.map(|found| finding(report, found)).collect(),
     };
     // Without a `<`, nothing in the data can end its element.
     let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
@@ -69,9 +89,16 @@ pub(super) fn write(report: &Report<'_>, out: &mut impl Write) -> io::Result<()>
     )
 }
 
-fn finding<'a>(report: &Report<'_>, entry: &Entry<'a>) -> Finding<'a> {
+fn position(place: Option<Place>) -> Position {
+    place.map(|at| (at.file.0, at.line, at.column))
+}
+
+fn step(step: &Step) -> (Cow<'_, str>, Position) {
+    (printable(&step.message), position(step.place))
+}
+
+fn finding<'a>(report: &Report<'_>, entry: &'a Entry<'a>) -> Finding<'a> {
     let finding = entry.finding;
-    let position = |place: Option<Place>| place.map(|at| (at.file.0, at.line, at.column));
     let token = finding.place.and_then(|place| report.excerpt(place)).map(|excerpt| {
         let start = excerpt.before.encode_utf16().count();
         (start, start + excerpt.token.encode_utf16().count())
@@ -86,6 +113,8 @@ fn finding<'a>(report: &Report<'_>, entry: &Entry<'a>) -> Finding<'a> {
         token,
         calls: calls.map(|step| (printable(&step.function), position(step.place))).collect(),
         programs: names(&report.programs_of(entry)),
+        group: entry.group,
+        steps: entry.steps().iter().map(step).collect(),
     }
 }
 

@@ -4,7 +4,9 @@
 /**
  * @typedef {[file: number, line: number, column: number]} Position
  * @typedef {{status: string, check: string, message: string, function: string, at: ?Position,
- *   token: ?[number, number], calls: [string, ?Position][], programs: ?string}} Finding
+ *   token: ?[number, number], calls: [string, ?Position][], programs: ?string, group: ?number,
+ *   steps?: [string, ?Position][]}} Finding
+ * @typedef {{tier: string, origin: [string, ?Position], remedy: ?string}} Group
  * @typedef {{name: string, lines: ?string[], reached: number[], unreached: number[],
  *   values: [line: number, column: number, text: string][]}} SourceFile
  */
@@ -12,19 +14,25 @@
 const ROW_HEIGHT = 53;
 const LINE_HEIGHT = 20;
 const CHUNK_LINES = 100;
+const MOST_PLACES = 12;
 
 /** @type {(id: string) => any} */
 const $ = (id) => document.getElementById(id);
 
 /** @type {{program: string, summary: string[], checks: [string, string][], files: SourceFile[],
- *   findings: Finding[]}} */
+ *   groups: Group[], findings: Finding[]}} */
 const data = JSON.parse($("data").textContent);
 const descriptions = new Map(data.checks);
 
+const members = group(data.findings, (finding) => finding.group);
+
 /** @type {Finding[]} The findings that pass the filters. */
+let passing = [];
+/** @type {Finding[]} Those of them that have a row. */
 let matching = [];
 /** @type {Finding | undefined} */
 let selected;
+let selectedRow = -1;
 /** @type {number | undefined} */
 let shownFile;
 /** @type {HTMLElement[]} */
@@ -64,12 +72,14 @@ function applyFilters() {
   const statuses = new Set([...$("statuses").querySelectorAll(":checked")].map((box) => box.value));
   const [check, file] = [$("check").value, $("file").value];
   const words = $("search").value.toLowerCase();
-  matching = data.findings.filter((finding) =>
+  passing = data.findings.filter((finding) =>
     statuses.has(finding.status)
     && (!check || finding.check === check)
     && (!file || finding.at?.[0] === Number(file))
     && (!words || `${finding.message} ${finding.function}`.toLowerCase().includes(words)));
-  $("count").textContent = `${matching.length} of ${data.findings.length} findings`;
+  const folds = $("fold").checked;
+  matching = passing.filter(({ group }, at) => !folds || group === null || group !== passing[at - 1]?.group);
+  $("count").textContent = `${passing.length} of ${data.findings.length} findings, in ${matching.length} rows`;
   $("rows").style.height = `${matching.length * ROW_HEIGHT}px`;
   $("list").scrollTop = 0;
   const previous = shownFile;
@@ -84,11 +94,14 @@ function drawList() {
   const count = Math.ceil($("list").clientHeight / ROW_HEIGHT) + 2;
   const rows = matching.slice(first, first + count).map((finding, index) => {
     const place = element("span", "quiet", locate(finding.at).split("/").slice(-2).join("/"));
+    const tier = finding.group === null ? ""
+      : `${data.groups[finding.group].tier} ×${members.get(finding.group)?.length} `;
     const row = element("div", `row ${finding.status}`,
-      element("div", "", label(finding), place), element("div", "", ...prose(finding.message)));
+      element("div", "", label(finding), place),
+      element("div", "", element("span", "quiet", tier), ...prose(finding.message)));
     row.style.top = `${(first + index) * ROW_HEIGHT}px`;
     row.setAttribute("role", "option");
-    row.setAttribute("aria-selected", String(finding === selected));
+    row.setAttribute("aria-selected", String(first + index === selectedRow));
     row.onclick = () => select(finding);
     return row;
   });
@@ -101,7 +114,9 @@ function select(finding) {
   selected = finding;
   $("detail").hidden = !finding;
   if (finding) {
-    const [list, top] = [$("list"), matching.indexOf(finding) * ROW_HEIGHT];
+    selectedRow = matching.indexOf(finding);
+    if (selectedRow < 0) selectedRow = matching.findIndex((row) => row.group === finding.group);
+    const [list, top] = [$("list"), selectedRow * ROW_HEIGHT];
     list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
     drawDetail(finding);
     if (finding.at) goTo(finding.at, finding);
@@ -126,7 +141,24 @@ function drawDetail(finding) {
     element("div", "quiet", ...prose(descriptions.get(finding.check) ?? "")),
     step("in", finding.function, finding.at, finding),
     ...finding.calls.map(([name, at]) => step("called from", name, at)),
+    ...wayOf(finding),
     ...finding.programs ? [element("div", "quiet", ...prose(`found in ${finding.programs}`))] : []);
+}
+
+/** @type {(finding: Finding) => HTMLElement[]} From its origin to the fault, then the group's other places. */
+function wayOf(finding) {
+  if (finding.group === null) return [];
+  /** @type {(at: ?Position, onclick: () => void) => HTMLElement} */
+  const link = (at, onclick) => Object.assign(element("button", "", locate(at)), { onclick });
+  const { tier, origin, remedy } = data.groups[finding.group];
+  const rows = [origin, ...finding.steps ?? []].map(([text, at], index) =>
+    element("div", "", index ? "then " : `${tier}, from `, link(at, () => at && goTo(at)), ": ", ...prose(text)));
+  if (remedy && tier === "unproved") rows.push(element("div", "quiet", ...prose(`try ${remedy}`)));
+  const all = members.get(finding.group) ?? [];
+  const lines = [...group(all, (other) => locate(other.at))].filter(([at]) => at !== locate(finding.at));
+  const links = lines.slice(0, MOST_PLACES).flatMap(([, [other]]) => [link(other.at, () => select(other)), " "]);
+  const more = lines.length > MOST_PLACES ? `and ${lines.length - MOST_PLACES} more lines` : "";
+  return lines.length ? [...rows, element("div", "", "also at ", ...links, more)] : rows;
 }
 
 /** @type {(at: Position, finding?: Finding) => void} */
@@ -170,7 +202,7 @@ function showFile(index) {
     return $("source").replaceChildren(element("div", "empty", why));
   }
   const [reached, unreached] = [new Set(file.reached), new Set(file.unreached)];
-  const notes = group(matching.filter((f) => f.at?.[0] === index), (f) => f.at?.[1]);
+  const notes = group(passing.filter((f) => f.at?.[0] === index), (f) => f.at?.[1]);
   const values = group(file.values, ([line]) => line);
   const chunks = document.createDocumentFragment();
   for (let start = 0; start < file.lines.length; start += CHUNK_LINES) {
@@ -230,7 +262,7 @@ function fillControls() {
 /** @param {KeyboardEvent} event */
 function moveSelection(event) {
   const step = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 }[event.key];
-  const next = step && selected && matching[matching.indexOf(selected) + step];
+  const next = step && selected && matching[selectedRow + step];
   if (step) event.preventDefault();
   if (next) select(next);
 }
