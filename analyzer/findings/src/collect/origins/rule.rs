@@ -4,7 +4,7 @@ use parfix_domains::{Age, ObjectId, Offset, Size};
 use parfix_engine::Check;
 use parfix_engine::verdicts::{Assumption, Detail};
 use parfix_facts::{Block, SiteKind};
-use parfix_ir::{FunctionId, Op, Operand, Place, Var};
+use parfix_ir::{FunctionId, Op, Operand, Place, Type, Var};
 use parfix_libc::{Builtin, LibcObject, Role};
 
 use super::Finder;
@@ -305,7 +305,10 @@ impl Case<'_> {
                 facts.sets.named_sites(set).contains(&LibcObject::ArgumentText.site())
             })
         };
-        let mut texts = call.arguments.iter().enumerate().skip(1).filter(|a| is_text(a.0));
+        let is_pointer = |value| self.block.type_of(value, self.code.body) == Type::Pointer;
+        let arguments = call.arguments.iter().enumerate().skip(1);
+        let mut texts =
+            arguments.filter(|(number, text)| is_text(*number) && is_pointer(&text.value));
         texts.any(|(_, text)| {
             is_argument(&text.value)
                 || self.search(Goal::Pointer, &[text.value]).is_some_and(|t| t.is_shown)
