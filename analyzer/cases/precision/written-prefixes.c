@@ -61,15 +61,11 @@ static int skipped(void) {
   return used > 0 && kept[used - 1] > 0; // expect: uninitialized bug
 }
 
-static void spoil(char *to) {
-  char unset[4];
-  memcpy(to, unset, sizeof unset);
-}
-
 static int overwritten_with_garbage(void) {
   char data[64];
   long got = read(0, data, sizeof data);
-  spoil(data);
+  char unset[4];
+  memcpy(data, unset, sizeof unset);
   return got > 0 && data[got - 1] == 'x'; // expect: uninitialized bug
 }
 

@@ -68,13 +68,23 @@ pub struct Object {
     is_settled: bool,
     /// Whether garbage may have been written to it since it was made.
     has_taken_garbage: bool,
+    /// Whether it was made unwritten, and since then each initialised byte but zero has had
+    /// another initialised byte of the object after it.
+    holds_only_strings: bool,
 }
 
 impl Object {
     /// An object with these contents.
     pub fn new(size: Size, contents: Contents) -> Object {
-        let (ends_with_zero, is_settled, has_taken_garbage) = (false, false, false);
-        Object { size, contents, terminator: None, ends_with_zero, is_settled, has_taken_garbage }
+        Object {
+            size,
+            holds_only_strings: contents.is_unwritten(),
+            contents,
+            terminator: None,
+            ends_with_zero: false,
+            is_settled: false,
+            has_taken_garbage: false,
+        }
     }
 
     /// A string that fills its object. Its characters are among `characters`.
@@ -107,9 +117,21 @@ impl Object {
         self.has_taken_garbage
     }
 
-    /// Takes it to have been made just now, with the bytes that it has.
+    /// Whether each initialised byte that is not zero has always had another initialised one after it.
+    #[inline]
+    pub fn holds_only_strings(&self) -> bool {
+        self.holds_only_strings
+    }
+
+    /// Sets that, after a change that is known to have kept it, or that makes garbage count as written.
+    pub fn set_only_strings(&mut self, holds: bool) {
+        (self.is_settled, self.holds_only_strings) = (false, holds);
+    }
+
+    /// Takes it to have been made just now. All its bytes must be garbage.
     pub fn renew(&mut self) {
-        (self.is_settled, self.has_taken_garbage) = (false, false);
+        self.has_taken_garbage = false;
+        self.set_only_strings(true);
     }
 
     /// Its bytes.
@@ -131,6 +153,7 @@ impl Object {
     pub fn write(&mut self, at: &Offset, bytes: u32, value: Value, strong: bool, bytes_left: i64) {
         self.is_settled = false;
         self.has_taken_garbage |= value.uninitialized != 0;
+        self.holds_only_strings &= bytes == 1 && value.is_zero();
         match at.as_exact() {
             Some(offset) if strong => self.contents.write(offset, bytes, value),
             _ => self.contents.write_weakly(at, bytes, value),
@@ -170,6 +193,7 @@ impl Object {
     pub fn fill(&mut self, at: &Offset, length: Length, fill: Fill, strong: bool, bytes_left: i64) {
         self.is_settled = false;
         self.has_taken_garbage |= fill.may_be_garbage();
+        self.holds_only_strings = false;
         let certain = if strong { at.hi()..at.lo() + length.lo } else { 0..0 };
         let unit = u32::try_from(length.unit.min(length.hi as u64)).unwrap_or(1).max(1);
         if certain != (at.lo()..at.hi() + length.hi) && length.hi > 0 {
@@ -193,6 +217,7 @@ impl Object {
     ) {
         self.is_settled = false;
         let (source, from) = source;
+        self.holds_only_strings = false;
         let read = from.lo()..(from.hi() + length.hi).min(source.size.hi);
         self.has_taken_garbage = self.has_taken_garbage || source.contents.has_garbage(read);
         self.contents.copy(at, &source.contents, from, length, strong);
@@ -217,6 +242,7 @@ impl Object {
         written.terminator = Some(zero);
         // The last byte was either left alone or is the new terminator.
         written.ends_with_zero = self.ends_with_zero();
+        written.holds_only_strings = self.holds_only_strings;
         *self = if strong { written } else { self.merge(&written, Merge::Join) };
     }
 
@@ -243,7 +269,7 @@ impl Object {
     /// Makes any of the bytes of `range` uninitialised.
     pub fn add_garbage(&mut self, range: Range<i64>) {
         self.is_settled = false;
-        self.has_taken_garbage = true;
+        (self.has_taken_garbage, self.holds_only_strings) = (true, false);
         self.may_erase_zeros(&Offset::exact(range.start), range.end - range.start, 0);
         self.contents.add_garbage(range);
     }
@@ -292,6 +318,7 @@ impl Object {
         let size = self.size.merge(new.size, merge);
         let mut merged = Object { size, contents, terminator, ends_with_zero, ..*self };
         merged.has_taken_garbage |= new.has_taken_garbage;
+        merged.holds_only_strings &= new.holds_only_strings;
         if merged.size == self.size && merged.contents == self.contents {
             // A fact that the unchanged contents imply is no news.
             merged.terminator = merged.terminator.filter(|_| self.terminator.is_some());
@@ -353,7 +380,10 @@ impl Object {
 impl Marked for Object {
     #[inline]
     fn is_detailed(&self) -> bool {
-        self.terminator.is_some() || self.ends_with_zero || !self.contents.is_blurred(Fill::ANY)
+        self.terminator.is_some()
+            || self.ends_with_zero
+            || self.holds_only_strings
+            || !self.contents.is_blurred(Fill::ANY)
     }
 
     #[inline]

@@ -40,6 +40,9 @@ pub struct Pointer {
     pub dangling: bool,
     /// Whether its object is a constant string, even if `unknown`.
     pub literal: bool,
+    /// How many bytes from the address, up to two, are in a string, if its object starts with one
+    /// and [holds only strings](crate::Object::holds_only_strings).
+    pub in_string: u8,
 }
 
 impl Pointer {
@@ -56,6 +59,7 @@ impl Pointer {
         unknown: false,
         dangling: false,
         literal: true,
+        in_string: 0,
     };
 
     /// Any pointer.
@@ -80,6 +84,12 @@ impl Pointer {
     #[inline]
     pub fn has_address(&self) -> bool {
         self.unknown || !self.targets.is_empty()
+    }
+
+    /// [`in_string`](Self::in_string), which counts the first byte of an object without saying so.
+    #[inline]
+    pub fn string_bytes(&self) -> u8 {
+        if self.unknown { 0 } else { self.in_string.max((self.offset == Offset::ZERO).into()) }
     }
 
     /// Whether it is not null.
@@ -145,6 +155,8 @@ impl Pointer {
             self.places = self.places.moved(delta);
         }
         self.member = self.member.map(|member| member.moved(delta));
+        let left = i64::from(self.in_string).saturating_sub(delta.hi());
+        self.in_string = if delta.lo() >= 0 { left.max(0) as u8 } else { 0 };
         let stays_above_start = delta.lo() >= 0 || self.offset.lo() >= 0;
         self.valid = match stays_above_start && self.valid > 0 {
             true => (i64::from(self.valid) - delta.hi()).clamp(0, u32::MAX.into()) as u32,
@@ -160,6 +172,7 @@ impl Pointer {
             valid: self.valid.max(other.valid),
             null: self.null.min(other.null),
             literal: self.literal | other.literal,
+            in_string: self.in_string.max(other.in_string),
             member: match (known.member, rest.member) {
                 (Some(a), Some(b)) => Some(a.meet(b)),
                 (a, b) => a.or(b),
@@ -199,6 +212,10 @@ impl Pointer {
             null,
             dangling: self.dangling | new.dangling,
             literal: self.literal & new.literal,
+            in_string: match self.offset == new.offset {
+                true => self.in_string.min(new.in_string),
+                false => self.string_bytes().min(new.string_bytes()),
+            },
             ..*self
         };
         let known = !self.unknown && !new.unknown;

@@ -164,6 +164,11 @@ impl Contents {
         blurred
     }
 
+    /// Whether it is plain that no byte has been written.
+    pub(crate) fn is_unwritten(&self) -> bool {
+        self.scalars().next().is_none() && self.runs.iter().all(|run| run.fill == Fill::GARBAGE)
+    }
+
     /// Whether [`blurred`](Self::blurred) would change nothing.
     pub fn is_blurred(&self, fill: Fill) -> bool {
         self.cells.is_empty()

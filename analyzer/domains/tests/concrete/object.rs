@@ -17,6 +17,12 @@ fn contradiction(rng: &mut Rng, history: &History, member: &[Byte]) -> Option<St
     if object.ends_with_zero() && member.last() != Some(&Some(0)) {
         return Some("the last byte".into());
     }
+    let is_followed = |at: usize| member.get(at + 1).is_some_and(Option::is_some);
+    if object.holds_only_strings()
+        && (0..member.len()).any(|at| member[at] > Some(0) && !is_followed(at))
+    {
+        return Some("what follows a character".into());
+    }
     for _ in 0..8 {
         let bytes = scalar_size(rng);
         let at = history.offsets(rng, bytes.into());

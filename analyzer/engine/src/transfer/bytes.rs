@@ -9,6 +9,7 @@ use parfix_ir::{Access, Operand, Type};
 
 use super::access::is_null_terminated;
 use super::forks::is_outside_text;
+use super::walks::is_in_string;
 use super::{Address, Frame, Interpreter};
 use crate::check::Check;
 use crate::prior::Effect;
@@ -94,10 +95,16 @@ impl Interpreter<'_> {
     ) -> Option<Value> {
         let ty = self.result_type(frame);
         let is_exact = !access.volatile || self.is_followed(frame, address, access, ty);
+        if access.bytes == 1 {
+            self.follow_characters(frame, address);
+        }
         let address = self.scalar_access(frame, address, access)?;
         let mut value = self.read(frame, &address, access.bytes);
         if value.uninitialized != 0 {
-            value = self.within_prefix(frame, &address, value).unwrap_or(value);
+            value = match access.bytes == 1 && self.is_in_strings(frame, &address.pointer) {
+                true => Value::ANY,
+                false => self.within_prefix(frame, &address, value).unwrap_or(value),
+            };
         }
         Some(match (value.scalar, ty) {
             (_, Type::Int(8)) if is_outside_text(&address.pointer) => {
@@ -174,6 +181,13 @@ impl Interpreter<'_> {
         {
             // A declaration is reached again.
             frame.memory.objects.update(id, Object::renew);
+            for value in &mut frame.registers {
+                if let Scalar::Pointer(old) = &mut value.scalar
+                    && old.targets.as_slice().contains(&id)
+                {
+                    old.in_string = 0;
+                }
+            }
         }
         Some(())
     }
@@ -239,7 +253,14 @@ impl Interpreter<'_> {
             }
         }
         self.change(frame, address, bytes.into(), |object, spot| {
+            // One character may replace another.
+            let keeps_strings = u32::from(pointer.in_string) > bytes
+                && value.uninitialized == 0
+                && is_in_string(pointer, object);
             object.write(&spot.at, bytes, value, spot.strong, spot.bytes_left);
+            if keeps_strings {
+                object.set_only_strings(true);
+            }
         });
     }
 

@@ -249,7 +249,11 @@ impl Interpreter<'_> {
     ) -> Option<()> {
         let pointer = self.value(frame, address).to_pointer();
         let targets = pointer.targets.as_slice();
+        let is_character =
+            access.bytes == 1 && matches!(element.scalar, Scalar::Int(int) if !int.contains(0));
+        let in_string = if is_character && self.is_in_strings(frame, &pointer) { 2 } else { 0 };
         let goes_on = match element.scalar {
+            _ if in_string > 0 => true,
             Scalar::Int(int) if access.bytes == 1 && !int.contains(0) => {
                 let ends =
                     |id: &_| self.object(frame, *id).is_some_and(|object| object.ends_with_zero());
@@ -260,15 +264,16 @@ impl Interpreter<'_> {
             }
             _ => false,
         };
-        if !goes_on || pointer.valid >= 2 * access.bytes {
+        if !goes_on || pointer.valid >= 2 * access.bytes && pointer.in_string >= in_string {
             return Some(());
         }
-        let valid = 2 * access.bytes;
+        let (valid, in_string) = (2 * access.bytes, pointer.in_string.max(in_string));
         let largest = targets.iter().map(|&id| self.size_of(frame, id).hi).max();
         let offset =
             largest.and_then(|size| pointer.offset.within(i64::MIN, size - i64::from(valid)));
         let offset = offset.unwrap_or(pointer.offset);
-        self.refine(frame, address, Pointer { valid, offset, ..pointer }.into(), fuel)
+        let valid = valid.max(pointer.valid);
+        self.refine(frame, address, Pointer { valid, offset, in_string, ..pointer }.into(), fuel)
     }
 }
 

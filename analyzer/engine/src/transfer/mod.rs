@@ -27,6 +27,7 @@ mod reported;
 mod slots;
 mod unknown;
 mod varargs;
+mod walks;
 
 use parfix_domains::relational::Relations;
 use parfix_domains::{Age, Float, Int, Merge, ObjectId, Offset, Pointer, Scalar, Truth, Value};

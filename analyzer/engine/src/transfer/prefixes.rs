@@ -1,7 +1,7 @@
 //! Using what is known of how many elements of an array have been written.
 
 use parfix_domains::{Age, Nullness, Offset, Scalar, Value};
-use parfix_facts::Prefix;
+use parfix_facts::{Evidence, Prefix};
 use parfix_ir::Operand;
 
 use super::{Address, Frame, Interpreter};
@@ -10,13 +10,14 @@ impl Interpreter<'_> {
     /// The value that the load at hand read at a checked address, if that is in a written prefix.
     pub(super) fn within_prefix(&self, frame: &Frame, at: &Address, read: Value) -> Option<Value> {
         let prefixes = &self.facts.cfg(self.activation.routine).prefixes;
-        let elements = prefixes.read_at(self.block.steps[self.step].position)?;
+        let mut all = prefixes.read_at(self.block.steps[self.step].position);
+        let elements = all.find(|elements| elements.evidence != Evidence::Nonzero)?;
         let root = self.value(frame, &elements.root).to_pointer();
         let is_kept = |&id: &_| self.object(frame, id).is_some_and(|o| !o.has_taken_garbage());
         let holds = !at.pointer.unknown
             && at.pointer.offset.lo().max(0) >= root.offset.hi() + elements.start
             && at.pointer.targets.as_slice().iter().all(is_kept);
-        let is_any = elements.is_checked || read.scalar == Scalar::Nothing;
+        let is_any = elements.evidence == Evidence::Checked || read.scalar == Scalar::Nothing;
         holds.then_some(if is_any { Value::ANY } else { read.with_garbage(0) })
     }
 

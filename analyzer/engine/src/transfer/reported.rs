@@ -115,7 +115,12 @@ impl Interpreter<'_> {
                 Op::Store { value: Operand::Uninitialized(_), .. } => false,
                 op => !object.has_taken_garbage() || self.spares(frame, op, id, offset, bytes),
             });
-        is_same.then(|| frame.memory.objects.update(id, |o| o.refine(offset, access.bytes, new)))
+        is_same.then_some(())?;
+        frame.memory.objects.update(id, |object| {
+            object.refine(offset, access.bytes, new);
+            object.set_only_strings(false);
+        });
+        Some(())
     }
 
     /// Whether a step leaves `bytes` at `offset` in an object alone.

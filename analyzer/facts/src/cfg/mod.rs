@@ -24,7 +24,7 @@ use wpo::Wto;
 pub use assertions::Assertion;
 pub use bounds::{Bound, Bounds, Limit};
 pub use fillings::Filling;
-pub use prefixes::{Elements, Prefix, Prefixes};
+pub use prefixes::{Elements, Evidence, Prefix, Prefixes};
 pub use relevance::is_tracked;
 pub use returns::find_returning_blocks;
 pub use strings::{StringFact, Strings};

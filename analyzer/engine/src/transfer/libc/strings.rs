@@ -126,7 +126,12 @@ impl Interpreter<'_> {
     fn write_copy(&mut self, frame: &mut Frame, to: &Address, from: &Argument) {
         let characters = self.characters(frame, from);
         self.write_string(frame, to, from.size(), characters, true);
+        let holds = |id: &_| self.object(frame, *id).is_some_and(|o| o.holds_only_strings());
+        let only = to.pointer.targets.only().filter(holds);
         self.copy_known_part(frame, to, from);
+        // That only tells which characters they are.
+        only.into_iter()
+            .for_each(|id| frame.memory.objects.update(id, |o| o.set_only_strings(true)));
     }
 
     /// Copies the characters that a string is certain to have, where that tells more than their range.
@@ -283,7 +288,8 @@ impl Interpreter<'_> {
         self.write_scalar(&mut frame, &state, self.facts.pointer_bytes(), next.into());
         // A token of `strtok` has a character before its terminator.
         let valid = rest.pointer.valid.max(if is_strsep { 1 } else { 2 });
-        let token = Pointer { valid, ..rest.pointer };
+        let in_string = if rest.pointer.in_string > 0 { valid.min(2) as u8 } else { 0 };
+        let token = Pointer { valid, in_string, ..rest.pointer };
         Some(Outcome::new(frame, if may_be_empty { token.or_null() } else { token }))
     }
 }

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::arguments::Argument;
 use crate::check::Check;
+use crate::transfer::walks::is_in_string;
 use crate::transfer::{Address, Frame, Interpreter, is_initialized};
 use crate::verdicts::Detail;
 
@@ -76,14 +77,16 @@ impl<'a> Interpreter<'a> {
                 continue;
             };
             let Some(at) = pointer.offset_in(id).within(0, object.size.hi - 1) else { continue };
-            let string = object.string_length(&at);
-            let may_fail =
-                string.terminated.may_fail && !bounded && at.hi() + limit.hi > object.size.lo;
+            let (string, is_whole) = (object.string_length(&at), is_in_string(&pointer, object));
+            let may_fail = string.terminated.may_fail
+                && !is_whole
+                && !bounded
+                && at.hi() + limit.hi > object.size.lo;
             let bytes_left = object.size.hi - at.lo();
             let may_hold = string.terminated.may_hold || limit.lo <= bytes_left;
             unterminated = unterminated.or(may_fail.then_some(id));
             let read = (string.length.hi + 1).min(limit.hi).min(bytes_left);
-            if unwritten.is_none() && may_read_garbage(object, &at, read, may_fail) {
+            if unwritten.is_none() && !is_whole && may_read_garbage(object, &at, read, may_fail) {
                 unwritten = Some(id);
             }
             // The executions that go on have found a terminator, unless the limit stopped them.
@@ -145,6 +148,8 @@ impl<'a> Interpreter<'a> {
         valid: i64,
     ) -> Pointer {
         let (start, place) = (&string.address.pointer, string.within(before, valid));
+        let in_string = if self.is_in_strings(frame, start) { valid.min(2) as u8 } else { 0 };
+        let place = Pointer { in_string, ..place };
         let end = |&id: &ObjectId| {
             let object = self.object(frame, id)?;
             let last = start.offset.within(0, object.size.hi - 1)?.hi();

@@ -27,8 +27,8 @@ impl<'a> Interpreter<'a> {
         };
         !self.may_race(frame, &pointer)
             && (self.facts.roots.handlers.is_empty()
-                || !pointer.targets.as_slice().iter().any(|id| is_touched(id.site()))
-                    && !(pointer.unknown && may_be_any()))
+                || !(pointer.targets.as_slice().iter().any(|id| is_touched(id.site()))
+                    || pointer.unknown && may_be_any()))
     }
 
     /// Whether the string at an address, unless that is null, has passed its checks already.

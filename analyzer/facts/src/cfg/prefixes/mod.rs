@@ -27,8 +27,17 @@ pub struct Elements {
     pub stride: i64,
     /// How many bytes at each place are meant.
     pub bytes: i64,
-    /// Whether they were only checked as a string. They may then hold garbage that was reported.
-    pub is_checked: bool,
+    pub evidence: Evidence,
+}
+
+/// What is known of the elements of a prefix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Evidence {
+    Written,
+    /// They were checked as a string. They may hold garbage that was reported.
+    Checked,
+    /// Each was tested, and was a character. A load of the next element counts as one of them.
+    Nonzero,
 }
 
 /// The elements below `count + more` have been written. The count has a sign.
@@ -50,9 +59,10 @@ pub struct Prefixes {
 
 impl Prefixes {
     /// The elements that the load at a position reads a written one of, unless it is before them.
-    pub fn read_at(&self, position: u32) -> Option<&Elements> {
-        let at = self.loads.binary_search_by_key(&position, |load| load.0).ok()?;
-        Some(&self.loads[at].1)
+    #[inline]
+    pub fn read_at(&self, position: u32) -> impl Iterator<Item = &Elements> {
+        let first = self.loads.partition_point(|load| load.0 < position);
+        self.loads[first..].iter().take_while(move |load| load.0 == position).map(|load| &load.1)
     }
 
     /// Those that hold at the end of a block, and of whose counts its branch tells more.
@@ -75,7 +85,9 @@ impl Prefixes {
             for (index, step) in block.steps.iter().enumerate() {
                 if let Op::Load { address, access, .. } = &step.op {
                     let elements = registers.written(address, access.bytes.into());
-                    found.loads.extend(elements.map(|elements| (step.position, elements)));
+                    found
+                        .loads
+                        .extend(elements.into_iter().map(|elements| (step.position, elements)));
                 }
                 registers.take_step(index, models);
             }

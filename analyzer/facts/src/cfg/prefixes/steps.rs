@@ -4,7 +4,8 @@ use parfix_ir::{BinaryOp, Cast, Index, Op, Operand, Overflow, Predicate, Termina
 use parfix_libc::{Builtin, Extent, MSG_TRUNC, Models, Role};
 
 use super::counts::{Count, LARGEST};
-use super::{Elements, Prefix};
+use super::{Elements, Evidence, Prefix};
+use crate::cfg::bounds::uncast;
 use crate::cfg::{Block, Exit, Register};
 
 /// What the registers of a block count, at some step.
@@ -15,12 +16,17 @@ pub(super) struct Registers<'a> {
     /// Each is an earlier register, or itself, plus a constant. Only those that are themselves have
     /// a count, so that what is learnt of `i` holds of an `i + 1` that was computed before.
     sums: Vec<(Register, i64)>,
+    /// Whether a declaration has been reached, after which an earlier load tells nothing.
+    redeclares: bool,
 }
 
 /// Whether a step may be the first to show that elements are written.
 pub(super) fn may_start_prefix(block: &Block, op: &Op, models: &Models) -> bool {
     match op {
-        Op::Store { address, .. } => place(block, address).is_some_and(|place| place.2.is_some()),
+        Op::Load { access, .. } if access.bytes > 1 => false,
+        Op::Store { address, .. } | Op::Load { address, .. } => {
+            place(block, address).is_some_and(|place| place.2.is_some())
+        }
         _ => matches!(models.builtin_of(op), Some(Builtin::ReadBytes | Builtin::Length)),
     }
 }
@@ -52,7 +58,7 @@ impl<'a> Registers<'a> {
     pub(super) fn new(block: &'a Block, mut counts: Vec<Count>) -> Registers<'a> {
         counts.resize(block.registers.len(), Count::default());
         let sums = (0..counts.len()).map(|register| (Var(register as u32), 0)).collect();
-        Registers { block, counts, sums }
+        Registers { block, counts, sums, redeclares: false }
     }
 
     fn count(&self, operand: &Operand) -> Count {
@@ -77,20 +83,25 @@ impl<'a> Registers<'a> {
     pub(super) fn prefixes(&self, operand: &Operand) -> impl Iterator<Item = Prefix> + use<> {
         let (register, prefixes) = (operand.var(), self.count(operand).prefixes.into_iter());
         prefixes
-            .filter(|(elements, _)| elements.bytes == elements.stride && !elements.is_checked)
+            .filter(|(elements, _)| {
+                elements.bytes == elements.stride && elements.evidence == Evidence::Written
+            })
             .filter_map(move |(elements, more)| Some(Prefix { elements, count: register?, more }))
     }
 
     /// The elements that `bytes` at an address lie in, below the end of their prefix.
-    pub(super) fn written(&self, address: &Operand, bytes: i64) -> Option<Elements> {
-        let (root, start, Some(index)) = place(self.block, address)? else { return None };
+    pub(super) fn written(&self, address: &Operand, bytes: i64) -> Vec<Elements> {
+        let Some((root, start, Some(index))) = place(self.block, address) else {
+            return Vec::new();
+        };
         let covers = |(elements, more): &(Elements, i64)| {
             let (distance, stride) = (start - elements.start, elements.stride);
             (elements.root, stride) == (root, index.scale)
                 && distance.rem_euclid(stride) + bytes <= elements.bytes
-                && distance.div_euclid(stride) < *more
+                && distance.div_euclid(stride)
+                    < more + i64::from(elements.evidence == Evidence::Nonzero)
         };
-        Some(self.count(&index.value).prefixes.into_iter().find(covers)?.0)
+        self.count(&index.value).prefixes.into_iter().filter(covers).map(|p| p.0).collect()
     }
 
     pub(super) fn take_step(&mut self, step: usize, models: &Models) {
@@ -121,17 +132,25 @@ impl<'a> Registers<'a> {
 
     fn store(&mut self, op: &Op) -> Option<()> {
         let Op::Store { address, value, access } = op else { return None };
-        let (root, start, index) = place(self.block, address)?;
+        let (root, ..) = place(self.block, address)?;
         if matches!(value, Operand::Uninitialized(_)) {
-            // A declaration is reached again.
+            self.redeclares = true;
             let is_other = |other: &Operand| *other != root && other.var().is_none();
             self.counts.iter_mut().for_each(|c| c.prefixes.retain(|p| is_other(&p.0.root)));
             return None;
         }
-        let (Index { value, scale: stride, .. }, bytes) = (index?, access.bytes.into());
-        let elements = Elements { root, start, stride: *stride, bytes, is_checked: false };
+        self.extend(address, access.bytes.into(), Evidence::Written)
+    }
+
+    /// Adds the element at an address to the prefix that ends there.
+    fn extend(&mut self, address: &Operand, bytes: i64, evidence: Evidence) -> Option<()> {
+        let (root, start, index) = place(self.block, address)?;
+        let Index { value, scale: stride, .. } = index?;
+        let elements = Elements { root, start, stride: *stride, bytes, evidence };
         let mut count = self.count(value);
-        (bytes <= *stride && count.more(&elements) >= Some(0)).then_some(())?;
+        ((bytes == *stride || bytes < *stride && evidence == Evidence::Written)
+            && count.more(&elements) >= Some(0))
+        .then_some(())?;
         count.add_prefix(elements, 1);
         self.set(value, count);
         Some(())
@@ -195,7 +214,8 @@ impl<'a> Registers<'a> {
             _ => return None,
         };
         let (root, start, None) = place(self.block, &argument(position)?)? else { return None };
-        let elements = Elements { root, start, stride, bytes: stride, is_checked };
+        let evidence = if is_checked { Evidence::Checked } else { Evidence::Written };
+        let elements = Elements { root, start, stride, bytes: stride, evidence };
         let least = Some(-i64::from(model.failure.is_some()));
         let prefixes = vec![(elements, is_checked.into())];
         (stride > 0 && call.arguments.len() >= model.parameters.len()).then_some(Count {
@@ -233,6 +253,16 @@ impl<'a> Registers<'a> {
 
     fn assume(&mut self, predicate: Predicate, left: &Operand, right: &Operand, holds: bool) {
         use Predicate::*;
+        if let (Equal | NotEqual, Operand::Int { value, .. }) = (predicate, *right)
+            && (holds == (predicate == Equal)) == (value != 0)
+            && let Some(Op::Load { address, access, .. }) =
+                self.block.definition(uncast(self.block, left))
+            && access.bytes == 1
+            && !access.volatile
+            && !self.redeclares
+        {
+            self.extend(address, 1, Evidence::Nonzero);
+        }
         let (low, high, is_strict) = match predicate {
             Equal | NotEqual if holds == (predicate == Equal) => {
                 self.order(left, right, 0);
