@@ -48,6 +48,7 @@ fn analyze(case: &Path, source: &str, extra: &str) -> String {
         "--fail-on",
         "never",
         "--fingerprint",
+        "--no-cache",
     ]);
     let output = command.arg(case).args(words).output().unwrap();
     assert!(

@@ -51,7 +51,8 @@ pub struct Format {
     pub plain: i64,
 }
 
-/// `None` for a format that is malformed, or that numbers its arguments.
+/// The conversions in the order of their arguments. `None` for a format that is malformed, or that
+/// numbers its arguments in any other way than each once.
 pub fn parse(mut text: &[u8], scans: bool) -> Option<Format> {
     fn eat(text: &mut &[u8], prefix: &[u8]) -> bool {
         text.strip_prefix(prefix).map(|rest| *text = rest).is_some()
@@ -69,6 +70,7 @@ pub fn parse(mut text: &[u8], scans: bool) -> Option<Format> {
         }
     }
     let (mut format, mut follows_text) = (Format::default(), false);
+    let mut numbered = Vec::new();
     while let Some((&byte, rest)) = text.split_first() {
         text = rest;
         if byte != b'%' || eat(&mut text, b"%") {
@@ -76,6 +78,14 @@ pub fn parse(mut text: &[u8], scans: bool) -> Option<Format> {
             follows_text |= scans && !byte.is_ascii_whitespace();
             continue;
         }
+        let mut rest = text;
+        let number = match count(&mut rest) {
+            Count::Given(number) if !scans && eat(&mut rest, b"$") => {
+                text = rest;
+                Some(number)
+            }
+            _ => None,
+        };
         let mut conversion =
             Conversion { follows_text: std::mem::take(&mut follows_text), ..Conversion::default() };
         while let Some((&flag @ (b'-' | b'+' | b' ' | b'#' | b'0' | b'\'' | b'I'), rest)) =
@@ -118,9 +128,20 @@ pub fn parse(mut text: &[u8], scans: bool) -> Option<Format> {
         } else if !b"diuoxXcspnfFeEgGaAm".contains(&conversion.letter) {
             return None;
         }
-        format.conversions.push(conversion);
+        let takes_one = conversion.letter != b'm'
+            && ![conversion.width, conversion.precision].contains(&Count::Star);
+        match number {
+            Some(number) if takes_one => numbered.push((number, conversion)),
+            Some(_) => return None,
+            None => format.conversions.push(conversion),
+        }
     }
-    Some(format)
+    numbered.sort_by_key(|&(number, _)| number);
+    for (number, conversion) in numbered.iter().copied() {
+        format.conversions.push(conversion);
+        (format.conversions.len() as i64 == number).then_some(())?;
+    }
+    (numbered.is_empty() || numbered.len() == format.conversions.len()).then_some(format)
 }
 
 /// Whether a `printf` format has a `%n`.
@@ -157,8 +178,14 @@ mod tests {
     }
 
     #[test]
+    fn numbered_conversions_come_in_the_order_of_their_arguments() {
+        assert_eq!(parse(b"%2$-8s: %1$ld", false), parse(b"%ld: %-8s", false));
+        assert!(parse(b"%2$-8s: %1$ld", false).is_some());
+    }
+
+    #[test]
     fn refuses_what_it_cannot_follow() {
-        for text in [&b"%1$s"[..], b"%", b"%5", b"%y"] {
+        for text in [&b"%2$s"[..], b"%1$s%1$s", b"%d%2$s", b"%1$*2$d", b"%", b"%5", b"%y"] {
             assert_eq!(parse(text, false), None);
         }
         assert_eq!(parse(b"%[abc", true), None);

@@ -43,8 +43,8 @@ fn naive(constraints: &[Constraint], variables: usize) -> Vec<BTreeSet<usize>> {
     }
 }
 
-/// Asserts that the graph has the least solution, or covers it if there is a crowd. Returns whether
-/// there is.
+/// Asserts that the graph has the least solution, or covers it if sites were merged. Returns whether
+/// they were.
 fn check(rng: &mut Rng, sites: usize, addresses: usize) -> bool {
     let (mut graph, variables) = (Sets::new(), sites + 24);
     let id = |site: usize| site as SiteId + 1;

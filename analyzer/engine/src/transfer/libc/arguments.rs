@@ -178,6 +178,13 @@ impl Interpreter<'_> {
         } else if matches!(role, Use(_)) {
             self.check_bytes_initialized(frame, &Argument { address, length });
         }
+        if matches!(role, ReadSome(_)) && call.model.builtin == Some(Builtin::Find) {
+            // A search for the terminator is meant to stop before the bytes that were never written.
+            let ends_early = matches!(call.operands[1], Operand::Int { value: 0, .. });
+            let most = if ends_early { length.hi.min(1) } else { length.hi };
+            let length = Length::range(length.lo.min(1), most);
+            self.check_bytes_initialized(frame, &Argument { address, length });
+        }
         Some(Argument { address, length })
     }
 
