@@ -33,9 +33,11 @@ impl Places {
         if self == Places::NONE { &[] } else { LISTS.get(self.0).items }
     }
 
+    /// `all` has been moved already.
     #[inline]
-    pub(crate) fn moved(self, delta: &Offset) -> Places {
+    pub(crate) fn moved(self, delta: &Offset, all: &Offset) -> Places {
         let moved = self.as_slice().iter().map(|(site, offset)| (*site, offset.plus(delta)));
+        let moved = moved.filter(|(_, offset)| offset != all);
         if self == Places::NONE {
             self
         } else {
@@ -51,6 +53,9 @@ impl Places {
             || is_plain && (old.offset == new.offset || old.targets == new.targets)
         {
             return Places::NONE;
+        }
+        if (old.places, old.offset, old.targets) == (new.places, new.offset, new.targets) {
+            return old.places;
         }
         let mut sites: SmallVec<[u32; 32]> =
             [old, new].iter().flat_map(|p| p.targets.as_slice()).map(|id| id.site()).collect();

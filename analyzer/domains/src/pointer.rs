@@ -152,7 +152,7 @@ impl Pointer {
         }
         if !self.unknown {
             self.offset = self.offset.plus(delta);
-            self.places = self.places.moved(delta);
+            self.places = self.places.moved(delta, &self.offset);
         }
         self.member = self.member.map(|member| member.moved(delta));
         let left = i64::from(self.in_string).saturating_sub(delta.hi());

@@ -10,6 +10,8 @@ use crate::{item, require};
 
 /// Flags that share an operand with the calling convention.
 const INVOKE_HAS_TYPE: u64 = 1 << 13;
+const TAIL: u64 = 1;
+const MUST_TAIL: u64 = 1 << 14;
 const HAS_TYPE: u64 = 1 << 15;
 const HAS_MATH_FLAGS: u64 = 1 << 17;
 
@@ -30,7 +32,9 @@ impl<'p> Printer<'p, '_> {
         let call = self.callee(attributes, operands)?;
         let name = item(&self.module.symbols, call.callee.id).map(|symbol| symbol.name);
         let Some(kind) = name.and_then(|name| name.strip_prefix(b"llvm.dbg.")) else {
-            return self.print_call("call ", call, operands).map(|()| true);
+            // Only an optimiser marks a call as `tail`, which tells the reader that one has run.
+            let keyword = if flags & (TAIL | MUST_TAIL) == TAIL { "tail call " } else { "call " };
+            return self.print_call(keyword, call, operands).map(|()| true);
         };
         require(call.signature.result == Ty::Void)?;
         if let Ok(kind @ ("declare" | "value")) = str::from_utf8(kind) {

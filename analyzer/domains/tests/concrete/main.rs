@@ -10,6 +10,7 @@ mod map;
 mod object;
 mod offset;
 mod pointer;
+mod stores;
 mod value;
 
 use fastrand::Rng;

@@ -298,29 +298,30 @@ fn what_is_not_modelled_is_unknown() {
           %3:i8 = Load1 &0
           %4:i32 = Load4 &0+4
           %5:i32 = Load4 volatile @g
-          %6:i32 = Unknown %5
+          %6:i32 = Add %5, 1
           Store4 volatile @g, %6
           %7:i32 = Load4 volatile @g
-          %8:i32 = Unknown %7, %2
-          Store4 volatile @g, %8
-          %9:i1 = Unknown
-          %10:opaque16 = Opaque "a division of vectors or of integers over 128 bits" %1, unknown
-          %11:i32 = Unknown %10
+          %8:i1 = Equal %7, 0
+          %9:i1 = And %8, unknown
+          %10:i32 = Select %9, %2, %7
+          Store4 volatile @g, %10
+          %11:opaque16 = Opaque "a division of vectors or of integers over 128 bits" %1, unknown
+          %12:i32 = Unknown %11
           Fill @g, 0, 16
-          %12:i32 = PointerToInt @g
-          %13:i1 = SignedGreater %2, %12
-          %14:i32 = Select %13, %2, %12
-          %15:i32 = Call @llvm.ctpop.i32, %14
+          %13:i32 = PointerToInt @g
+          %14:i1 = SignedGreater %2, %13
+          %15:i32 = Select %14, %2, %13
+          %16:i32 = Call @llvm.ctpop.i32, %15
           Copy @g, &0, 24
-          %16:opaque2 = Load2 volatile &0
-          Store2 volatile @g, %16
+          %17:opaque2 = Load2 volatile &0
+          Store2 volatile @g, %17
           Opaque "the intrinsic `llvm.novel.p0`" &0
-          %17:i32 = Opaque "inline assembly" %2
-          %18:i32 = Opaque "the instruction `frobnicate`" %17, @g
+          %18:i32 = Opaque "inline assembly" %2
+          %19:i32 = Opaque "the instruction `frobnicate`" %18, @g
           Any b1
         b1:
-          %19:ptr = Allocate &1, %2
-          %20:f64 = VaArg %19
-          Return %18"#;
+          %20:ptr = Allocate &1, %2
+          %21:f64 = VaArg %20
+          Return %19"#;
     assert_prints(&[RARITIES], expected);
 }
