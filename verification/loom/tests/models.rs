@@ -18,10 +18,19 @@ use runtime::{Edit, Equations, Error, Executor, Flow, Lattice, Options, Plan};
 /// loom counts a stack in words.
 const STACK_WORDS: usize = 1 << 13;
 
+fn preemptions() -> usize {
+    quick_or_long(2, 3)
+}
+
 /// Explores from the start of an executor to its shutdown, or only where `test` says.
-fn explore(workers: usize, whole: bool, test: impl Fn(&Executor) + Send + Sync + 'static) {
+fn explore(
+    workers: usize,
+    whole: bool,
+    preemptions: usize,
+    test: impl Fn(&Executor) + Send + Sync + 'static,
+) {
     let mut model = loom::model::Builder::new();
-    model.preemption_bound = Some(quick_or_long(2, 3));
+    model.preemption_bound = Some(preemptions);
     model.max_branches = 10_000;
     model.expect_explicit_explore = !whole;
     let executions = Arc::new(AtomicU64::new(0));
@@ -37,7 +46,11 @@ fn explore(workers: usize, whole: bool, test: impl Fn(&Executor) + Send + Sync +
 /// Explores `test` on a worker. The hand-over to that worker and the shutdown would multiply the
 /// executions, and have models of their own.
 fn model(test: impl Fn(&Executor) + Send + Sync + 'static) {
-    explore(2, false, move |executor| {
+    model_within(preemptions(), test);
+}
+
+fn model_within(preemptions: usize, test: impl Fn(&Executor) + Send + Sync + 'static) {
+    explore(2, false, preemptions, move |executor| {
         executor.install(|| {
             loom::explore();
             test(executor);
@@ -110,10 +123,14 @@ fn nested_loops() {
     Case::new(&[&[1, 3, 4], &[2], &[1, 0], &[0], &[]]).check();
 }
 
-/// The paper's G2, numbered from zero.
+/// The paper's G2, numbered from zero. It has so many forks that two preemptions take minutes.
 #[test]
 fn irreducible() {
-    Case::new(&[&[1, 5], &[2, 4], &[3, 1], &[2], &[3], &[3]]).check();
+    let case = Case::new(&[&[1, 5], &[2, 4], &[3, 1], &[2], &[3], &[3]]);
+    let expected = case.expected();
+    model_within(preemptions() - 1, move |executor| {
+        assert_eq!(case.solve(executor, |_| {}), expected)
+    });
 }
 
 #[test]
@@ -196,6 +213,11 @@ fn cancellation() {
 struct Meeting(Mutex<u8>, Condvar);
 
 impl Meeting {
+    fn arrive(&self) {
+        *self.0.lock().unwrap() += 1;
+        self.1.notify_one();
+    }
+
     fn attend(&self) {
         let mut arrived = self.0.lock().unwrap();
         *arrived += 1;
@@ -244,15 +266,21 @@ fn hand_over() {
     let callee = Case::diamond();
     let expected = callee.expected();
     model(move |executor| {
-        let meeting = Meeting::default();
+        let (meeting, returned) = (Meeting::default(), Meeting::default());
+        let met = AtomicBool::new(false);
         let meet = |vertex| {
             if vertex == 1 || vertex == 2 {
                 meeting.attend();
+                met.store(true, Ordering::Relaxed);
             }
         };
         let flow = Flow::new(|vertex, state: &History| {
             if vertex == 1 {
                 assert_eq!(callee.solve(executor, meet), expected);
+                returned.arrive();
+            } else if met.load(Ordering::Relaxed) {
+                // Or the end of this vertex would wake the waiter anyway.
+                returned.attend();
             }
             *state
         });
@@ -319,7 +347,7 @@ fn solve_again() {
 /// The worker may fall asleep before, between and after the two calls.
 #[test]
 fn calls_in_a_row() {
-    explore(1, true, |executor| {
+    explore(1, true, preemptions(), |executor| {
         assert_eq!([executor.install(|| 1), executor.install(|| 2)], [1, 2]);
     });
 }
@@ -327,5 +355,5 @@ fn calls_in_a_row() {
 /// Dropping the executor catches the workers at every point of starting and falling asleep.
 #[test]
 fn shutdown() {
-    explore(2, true, |executor| assert_eq!(executor.install(|| 1), 1));
+    explore(2, true, preemptions(), |executor| assert_eq!(executor.install(|| 1), 1));
 }
