@@ -34,17 +34,6 @@ fn table(timer: &mut Timer, title: &str, executors: &[(String, Executor)]) -> St
     timer.table(title, &executors.iter().map(|(name, _)| name).collect::<Vec<_>>())
 }
 
-/// Writes a plot beside criterion's results, unless none of it was measured.
-fn save(name: &str, title: &str, rows: &[(String, Vec<f64>)]) -> String {
-    if rows.iter().flat_map(|row| &row.1).all(|speed_up| speed_up.is_nan()) {
-        return String::new();
-    }
-    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    let saved = plot::speed_ups(title, rows).and_then(|svg| Ok(std::fs::write(&path, svg)?));
-    saved.unwrap_or_else(|error| panic!("cannot write {}: {error}", path.display()));
-    format!("\nPlot: {}\n", path.display())
-}
-
 fn main() {
     let timer = &mut Timer::from_args();
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -56,12 +45,12 @@ fn main() {
     let title = format!("Speed-up by number of workers; \"over\" is more than the {cores} cores");
     let mut tables = table(timer, &title, &executors);
     let title = format!("Transfer functions that compute for 200 µs, on {cores} cores");
-    tables += &save("sweep.svg", &title, &computing);
+    tables += &plot::save(env!("CARGO_TARGET_TMPDIR"), "sweep.svg", &title, &computing);
 
     let sleeping = rows(timer, "sleeping", Effort::Sleep(200), &executors);
     tables += &table(timer, "Speed-up when transfer functions sleep, and need no core", &executors);
     let title = "Transfer functions that sleep for 200 µs, and so need no core";
-    tables += &save("sweep-sleeping.svg", title, &sleeping);
+    tables += &plot::save(env!("CARGO_TARGET_TMPDIR"), "sweep-sleeping.svg", title, &sleeping);
 
     let ablations = [
         ("default", Executor::builder()),

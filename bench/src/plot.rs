@@ -29,7 +29,9 @@ pub fn speed_ups(title: &str, rows: &[(String, Vec<f64>)]) -> Result<String, Box
             .y_label_area_size(56)
             .build_cartesian_2d(1..most, 0.0..most as f64)?;
         let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0).bold_line_style(RGBColor(225, 225, 225)).label_style(FONT);
+        // With no light lines at all, plotters never returns from an axis of integers.
+        mesh.max_light_lines(1).light_line_style(TRANSPARENT);
+        mesh.bold_line_style(RGBColor(225, 225, 225)).label_style(FONT);
         mesh.x_desc("workers").y_desc("speed-up").draw()?;
         for ((name, speed_ups), colour) in rows.iter().zip(COLOURS.iter().cycle()) {
             let points = WORKERS.into_iter().zip(speed_ups.iter().copied());
@@ -43,4 +45,15 @@ pub fn speed_ups(title: &str, rows: &[(String, Vec<f64>)]) -> Result<String, Box
         area.present()?;
     }
     Ok(svg)
+}
+
+/// Writes a plot, unless none of it was measured. Returns a line that says where.
+pub fn save(folder: &str, name: &str, title: &str, rows: &[(String, Vec<f64>)]) -> String {
+    if rows.iter().flat_map(|row| &row.1).all(|speed_up| speed_up.is_nan()) {
+        return String::new();
+    }
+    let path = std::path::Path::new(folder).join(name);
+    let saved = speed_ups(title, rows).and_then(|svg| Ok(std::fs::write(&path, svg)?));
+    saved.unwrap_or_else(|error| panic!("cannot write {}: {error}", path.display()));
+    format!("\nPlot: {}\n", path.display())
 }

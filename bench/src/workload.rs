@@ -1,5 +1,6 @@
 //! A problem with a trivial domain, whose transfer functions take as long as they are told to.
 
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::hint::black_box;
 use std::sync::LazyLock;
@@ -69,8 +70,8 @@ pub struct Workload {
     effort: Effort,
     /// How many times the effort each vertex takes.
     times: Vec<u32>,
-    /// What each vertex calls first. Empty if none calls anything.
-    pub callees: Vec<Option<Workload>>,
+    /// What a vertex calls first.
+    pub callees: BTreeMap<usize, Workload>,
     cost: u64,
 }
 
@@ -103,25 +104,21 @@ impl Workload {
         graph: Graph,
         effort: Effort,
         times: impl FnMut(usize) -> u32,
-        callee: impl FnMut(usize) -> Option<Self>,
+        mut callee: impl FnMut(usize) -> Option<Self>,
     ) -> Self {
         let count = graph.vertex_count();
         let times: Vec<u32> = (0..count).map(times).collect();
-        let mut callees: Vec<_> = (0..count).map(callee).collect();
+        let callees: BTreeMap<_, _> = (0..count).filter_map(|v| Some((v, callee(v)?))).collect();
         let unit = match effort {
             Effort::Trivial => 1,
             Effort::Compute(micros) | Effort::Sleep(micros) => 10 * u64::from(micros),
         };
-        let cost =
-            |v: usize| unit * u64::from(times[v]) + callees[v].as_ref().map_or(0, |f| f.cost);
+        let cost = |v: usize| unit * u64::from(times[v]) + callees.get(&v).map_or(0, |f| f.cost);
         let plan = Plan::with_costs(&graph, cost);
         let order = plan.order();
         let transfer =
             |v| if order.depth(v) == 0 { (1, 0) } else { (ROUNDS, order.is_head(v).into()) };
         let (transfers, cost) = ((0..count).map(transfer).collect(), (0..count).map(cost).sum());
-        if callees.iter().all(Option::is_none) {
-            callees.clear();
-        }
         Self { graph, plan, transfers, effort, times, callees, cost }
     }
 
@@ -155,7 +152,7 @@ impl Workload {
 
     #[inline(never)]
     fn call(&self, vertex: usize, executor: &Executor) {
-        if let Some(callee) = &self.callees[vertex] {
+        if let Some(callee) = self.callees.get(&vertex) {
             black_box(callee.solve(executor));
         }
     }

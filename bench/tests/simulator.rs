@@ -93,3 +93,10 @@ fn a_bad_trace_is_refused() {
     assert!(error(false, json!([])).contains("no work"));
     assert!(error(true, json!([[5, null, [], "call"]])).contains("partial"));
 }
+
+#[test]
+fn a_plot_names_its_lines_and_skips_what_was_not_measured() {
+    let rows = [("a<b".to_owned(), vec![1., 2., f64::NAN, 5., 6., 8., 9.])];
+    let svg = parfix_bench::plot::speed_ups("title", &rows).unwrap();
+    assert!(svg.contains("a&lt;b") && !svg.contains("NaN"));
+}

@@ -1,5 +1,6 @@
 //! The obvious way to run the paper's rules: a rayon task for each element. For reducible graphs.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 use parfix_bench::workload::{Level, Workload};
@@ -10,7 +11,7 @@ pub(crate) struct Solver<'a> {
     workload: &'a Workload,
     wpo: Wpo,
     reversed: Graph,
-    callees: Vec<Option<Solver<'a>>>,
+    callees: BTreeMap<usize, Solver<'a>>,
 }
 
 struct Solve<'a> {
@@ -23,8 +24,7 @@ struct Solve<'a> {
 
 impl<'a> Solver<'a> {
     pub(crate) fn new(workload: &'a Workload) -> Self {
-        let callees =
-            workload.callees.iter().map(|callee| callee.as_ref().map(Self::new)).collect();
+        let callees = workload.callees.iter().map(|(&v, callee)| (v, Self::new(callee))).collect();
         Self {
             workload,
             wpo: Wpo::new(&workload.graph),
@@ -56,7 +56,7 @@ impl Solve<'_> {
             Element::Vertex(vertex) => {
                 let before = self.input(vertex);
                 self.before[vertex].store(before, Ordering::Relaxed);
-                if let Some(Some(callee)) = self.solver.callees.get(vertex) {
+                if let Some(callee) = self.solver.callees.get(&vertex) {
                     callee.solve(self.pool);
                 }
                 let after = self.solver.workload.transfer(vertex, Level(before));
