@@ -29,8 +29,8 @@ pub fn speed_ups(title: &str, rows: &[(String, Vec<f64>)]) -> Result<String, Box
             .y_label_area_size(56)
             .build_cartesian_2d(1..most, 0.0..most as f64)?;
         let mut mesh = chart.configure_mesh();
-        // With no light lines at all, plotters never returns from an axis of integers.
-        mesh.max_light_lines(1).light_line_style(TRANSPARENT);
+        // Hidden rather than limited: plotters cannot place too few on an axis of integers.
+        mesh.light_line_style(TRANSPARENT);
         mesh.bold_line_style(RGBColor(225, 225, 225)).label_style(FONT);
         mesh.x_desc("workers").y_desc("speed-up").draw()?;
         for ((name, speed_ups), colour) in rows.iter().zip(COLOURS.iter().cycle()) {
