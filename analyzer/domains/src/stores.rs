@@ -34,6 +34,8 @@ pub struct Stores {
     /// Those that leave a terminator come first, so that the others erase it.
     list: Vec<Store>,
     is_anything: bool,
+    /// Whether one of them may overwrite part of a scalar that another wrote.
+    tears: bool,
 }
 
 impl Store {
@@ -91,6 +93,23 @@ impl Store {
         matches!(self.what, Stored::Bytes { zero: Some(_), .. })
     }
 
+    /// Whether it may overwrite just a part of what `other` wrote.
+    fn tears(&self, other: &Store) -> bool {
+        let Stored::Scalar { bytes: whole @ 2.., .. } = other.what else { return false };
+        let (whole, is_aligned) = (i64::from(whole), |at: Offset| {
+            at.as_exact().is_some() || at.stride() >= u64::from(whole)
+        });
+        let own = match self.what {
+            Stored::Scalar { bytes, .. } if i64::from(bytes) == whole && self.at == other.at => {
+                return !is_aligned(self.at);
+            }
+            Stored::Scalar { bytes, .. } => bytes.into(),
+            Stored::Bytes { most, .. } => most,
+        };
+        self.at.lo() < other.at.hi().saturating_add(whole)
+            && other.at.lo() < self.at.hi().saturating_add(own)
+    }
+
     /// One that stands for both, if they go to the same place.
     fn join(&self, other: &Store) -> Option<Store> {
         use Stored::{Bytes, Scalar};
@@ -132,6 +151,8 @@ impl Store {
 impl Stores {
     /// Adds one more.
     pub fn add(&mut self, new: Store) {
+        self.tears = self.tears
+            || self.list.iter().chain([&new]).any(|old| old.tears(&new) || new.tears(old));
         if let Some((old, both)) =
             self.list.iter_mut().find_map(|old| old.join(&new).map(|both| (old, both)))
         {
@@ -146,9 +167,12 @@ impl Stores {
     /// What an object may hold after any of them.
     pub fn applied_to(&self, object: &Object) -> Object {
         let mut after = object.clone();
-        match self.is_anything {
-            true => after = object.blurred().unwrap_or(after),
-            false => self.list.iter().for_each(|store| store.apply(&mut after)),
+        if self.is_anything {
+            return object.blurred().unwrap_or(after);
+        }
+        // The second pass makes each pair in the other order too, which mixes their bytes.
+        for _ in 0..=u8::from(self.tears) {
+            self.list.iter().for_each(|store| store.apply(&mut after));
         }
         after
     }
