@@ -66,8 +66,6 @@ mutate "the waiter is read after the decrement" pool/scope.rs \
 mutate "only a waiter for the innermost scope is woken" pool/sleep.rs \
     's/scope.lineage()/scope.lineage().take(1)/' deep_wake deadlock
 
-[ "${PARFIX_VERIFY:-}" != quick ] || exit 0
-
 mutate "a signal does not release" rules.rs \
     's/fetch_sub(1, Ordering::AcqRel)/fetch_sub(1, Ordering::Acquire)/' diamond "$race"
 mutate "a side entry is not re-armed" rules.rs \

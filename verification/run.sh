@@ -1,6 +1,6 @@
 #!/bin/sh
-# Runs the checks that `cargo test` cannot: the mutations and shuttle.
-# The long form raises their bounds, and adds Miri and the long form of every other check.
+# Runs the checks that `cargo test` cannot. The quick form is shuttle alone.
+# The long form raises its bounds, and adds the mutations, Miri and the long form of every other check.
 set -eu
 
 case "${1:-}" in
@@ -14,8 +14,6 @@ esac
 cd "$(dirname "$0")/.."
 target="${CARGO_TARGET_DIR:-$PWD/target}"
 
-echo "== mutations"
-verification/mutate.sh
 echo "== shuttle"
 # The checker replaces the runtime's primitives, so it has a build of its own.
 RUSTFLAGS="--cfg shuttle" cargo test --profile verify --target-dir "$target/shuttle" \
@@ -24,6 +22,8 @@ RUSTFLAGS="--cfg shuttle" cargo test --profile verify --target-dir "$target/shut
 if [ "$PARFIX_VERIFY" = long ]; then
     echo "== loom"
     cargo test -p parfix-loom
+    echo "== mutations"
+    verification/mutate.sh
     echo "== Miri"
     verification/miri.sh
     echo "== orders, differential tests and large graphs"
